@@ -1,0 +1,1 @@
+"""URL in; links, image URLs and bytes out."""

@@ -1,0 +1,100 @@
+"""A URL to visit, and the ways in which a visit can end."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["page", "image"]
+
+
+@dataclass(frozen=True)
+class Validators:
+    """What a conditional request sends back."""
+
+    etag: str | None = None
+    last_modified: str | None = None
+
+
+@dataclass(frozen=True)
+class Target:
+    url: str
+    kind: Kind
+    site: str  # origin of the seed that led here: sets the scope, and alone gets the login
+    depth: int = 0
+    seed: bool = False  # a seed may redirect anywhere public, which widens the scope
+    trusted: frozenset[str] = frozenset()  # origins that may be private
+    referer: str | None = None
+    validators: Validators = Validators()
+
+
+@dataclass(frozen=True)
+class Link:
+    """A page or sitemap to visit: in scope, within depth and allowed by the patterns."""
+
+    url: str
+    depth: int
+
+
+@dataclass(frozen=True)
+class ImageLink:
+    url: str
+    alt: str = ""
+    page: str | None = None  # a sitemap names the page; otherwise it is the visited one
+    data: bytes | None = None  # the bytes of a data: URI, whose `url` is then a short name made from them
+
+
+@dataclass(frozen=True)
+class BadLink:
+    url: str
+    kind: Kind
+    reason: str
+
+
+@dataclass(frozen=True)
+class Page:
+    url: str  # after redirects
+    title: str = ""
+    text: str = ""
+    links: tuple[Link, ...] = ()
+    images: tuple[ImageLink, ...] = ()
+    bad_links: tuple[BadLink, ...] = ()
+    pruned: bool = False  # wider rules (depth, patterns, subdomains) would follow more of its links
+    note: str | None = None  # why it gave no images, where that is known
+    validators: Validators = Validators()
+
+
+@dataclass(frozen=True)
+class Download:
+    url: str  # after redirects
+    data: bytes
+    validators: Validators = Validators()
+
+
+@dataclass(frozen=True)
+class Unchanged:
+    """The server answered 304."""
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A rule says not to index this URL."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Failed:
+    reason: str
+    passing: bool = False  # worth another attempt
+    gone: bool = False  # 404 or 410: what the index holds from this URL is void
+    host_down: bool = False  # the host's other URLs would fail in the same way
+    retry_after: float = 0.0  # seconds, where the server named them
+
+
+@dataclass(frozen=True)
+class Postponed:
+    """The host may not be asked yet. This costs no attempt."""
+
+    seconds: float
+
+
+Outcome = Page | Download | Unchanged | Skipped | Failed | Postponed

@@ -1,0 +1,26 @@
+"""What a crawl may fetch, and how."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Limits:
+    page_bytes: int = 10_000_000  # after decompression
+    image_bytes: int = 30_000_000
+    request_seconds: float = 60.0  # from the start to the last byte
+    redirects: int = 10
+    url_length: int = 4096
+
+
+@dataclass(frozen=True)
+class Rules:
+    user_agent: str
+    depth: int = 3
+    delay: float = 0.25
+    allow_private: bool = False
+    subdomains: bool = False
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    headers: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # a login, so kept out of logs
+    started: float = 0.0  # a robots.txt or stylesheet remembered from before this Unix time is fetched again
+    limits: Limits = Limits()

@@ -1,0 +1,1 @@
+"""The SQL side: schema, migrations, the work ledger and the keyword index."""

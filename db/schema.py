@@ -1,0 +1,147 @@
+"""The tables of the work ledger and of the images. Times are Unix seconds."""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    text,
+)
+
+metadata = MetaData()
+
+Id = BigInteger().with_variant(Integer, "sqlite")  # only INTEGER is an alias of SQLite's row id
+
+PENDING, DONE, SKIPPED, FAILED = STATES = ("pending", "done", "skipped", "failed")
+PAGE, IMAGE = KINDS = ("page", "image")
+
+TO_FETCH = text("state = 'pending' AND awaits IS NULL")
+
+# One row for each time that somebody seeded: the rules which they gave.
+crawls = Table(
+    "crawls",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("options", JSON, nullable=False),
+    Column("created_at", Double, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# The origin of a seed. Its URLs follow the rules of the crawl that seeded it last.
+sites = Table(
+    "sites",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("origin", Text, nullable=False, unique=True),
+    Column("crawl_id", Id, ForeignKey("crawls.id"), nullable=False, index=True),
+    Column("trusted", Boolean),  # may be a private address; null until its name is first resolved
+    Column("pages", Integer, nullable=False, server_default="0"),  # how much of each budget is spent
+    Column("images", Integer, nullable=False, server_default="0"),
+    sqlite_autoincrement=True,
+)
+
+# The pages, or the image URLs, of one origin. One task at a time holds a lane and fetches from it.
+lanes = Table(
+    "lanes",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("origin", Text, nullable=False),
+    Column("host", Text, nullable=False, index=True),  # lower case, without the port
+    Column("due_at", Double),  # when to queue it; while queued or held, when to give up waiting; null when empty
+    Column("lease", Text),
+    Index("lanes_origin", "origin", "kind", unique=True),
+    Index("lanes_due", "kind", "due_at"),
+    sqlite_autoincrement=True,
+)
+
+# An image that has been read, keyed by its bytes. It exists only while some URL serves it.
+images = Table(
+    "images",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("sha256", Text, nullable=False, unique=True),
+    Column("format", Text, nullable=False),
+    Column("width", Integer, nullable=False),
+    Column("height", Integer, nullable=False),
+    Column("byte_count", Integer, nullable=False),
+    Column("reader", Text, nullable=False),  # the method, its version and its languages
+    Column("indexed_at", Double, nullable=False),
+    Column("lines", JSON, nullable=False),  # lines of [text, left, top, right, bottom, confidence]
+    sqlite_autoincrement=True,
+)
+
+thumbnails = Table(
+    "thumbnails",
+    metadata,
+    Column("image_id", Id, ForeignKey("images.id", ondelete="CASCADE"), primary_key=True),
+    Column("webp", LargeBinary, nullable=False),
+)
+
+# Downloaded bytes that wait in Redis for a reader.
+reads = Table(
+    "reads",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("crawl_id", Id, ForeignKey("crawls.id"), nullable=False),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("due_at", Double, nullable=False, index=True),
+    Column("lease", Text),
+)
+
+urls = Table(
+    "urls",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("key", LargeBinary, nullable=False, unique=True),  # a hash, as PostgreSQL cannot index a long URL
+    Column("url", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("site_id", Id, ForeignKey("sites.id"), index=True),
+    Column("lane_id", Id, ForeignKey("lanes.id")),  # null for what cannot be fetched: bad links, data: URIs
+    Column("seed", Boolean, nullable=False, server_default=text("false")),
+    Column("depth", Integer, nullable=False, server_default="0"),
+    Column("state", Text, nullable=False),
+    Column("reason", Text),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("due_at", Double, nullable=False, server_default="0"),
+    Column("pruned", Boolean, nullable=False, server_default=text("false")),  # wider rules would get more from it
+    Column("archived", Boolean, nullable=False, server_default=text("false")),  # from a WARC file: never fetched
+    Column("etag", Text),
+    Column("last_modified", Text),
+    Column("awaits", Text),  # the SHA-256 of its bytes, until they are read
+    Column("image_id", Id, ForeignKey("images.id")),
+    Index("urls_lane", "lane_id"),
+    Index("urls_state", "state", "kind"),
+    Index("urls_to_fetch", "lane_id", "depth", "id", sqlite_where=TO_FETCH, postgresql_where=TO_FETCH),
+    Index("urls_awaits", "awaits", sqlite_where=text("awaits IS NOT NULL"), postgresql_where=text("awaits IS NOT NULL")),
+    Index(
+        "urls_image", "image_id", sqlite_where=text("image_id IS NOT NULL"), postgresql_where=text("image_id IS NOT NULL")
+    ),
+    sqlite_autoincrement=True,
+)
+
+# What a fetched page says, for titles in results and for the audit.
+page_texts = Table(
+    "page_texts",
+    metadata,
+    Column("page_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True),
+    Column("title", Text, nullable=False),
+    Column("text", Text, nullable=False),
+)
+
+# A page shows an image URL.
+appearances = Table(
+    "appearances",
+    metadata,
+    Column("page_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True),
+    Column("url_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True, index=True),
+    Column("alt", Text, nullable=False),
+)

@@ -1,0 +1,1 @@
+"""Search the words inside the web's images."""

@@ -1,0 +1,1 @@
+"""Image bytes in; words with boxes out."""

@@ -1,0 +1,1 @@
+"""Extractors: which pixels of a line are ink?"""

@@ -1,0 +1,1 @@
+"""Groupers: which regions form a line?"""

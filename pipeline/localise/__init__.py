@@ -1,0 +1,1 @@
+"""Localisers: where in a picture might text be?"""

@@ -1,0 +1,1 @@
+"""Recognisers: what does a line say?"""

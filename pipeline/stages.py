@@ -1,0 +1,57 @@
+"""The interfaces of the five stages, and the values that pass between them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.results import Box, Word
+
+Pixels = NDArray[np.uint8]
+"""Height x width x 3 for RGB, height x width for grey."""
+
+Point = tuple[float, float]
+Quad = tuple[Point, Point, Point, Point]
+"""Corners, clockwise from the one where reading starts."""
+
+
+@dataclass(frozen=True)
+class Region:
+    """A place that may hold a letter, a few touching letters or, with `whole_line`, a line of text."""
+
+    box: Box
+    score: float = 1.0
+    whole_line: bool = False
+    quad: Quad | None = None
+
+
+@dataclass(frozen=True)
+class Line:
+    """One line of text. `quad` outlines it more tightly than `box` where it is slanted or vertical."""
+
+    box: Box
+    score: float = 1.0
+    quad: Quad | None = None
+
+
+Extractor = Callable[[Pixels], Pixels]
+"""From the RGB crop of a line to a grey image of the same size: dark ink on white."""
+
+
+class Localiser(Protocol):
+    def __call__(self, picture: Pixels) -> Sequence[Region]: ...
+
+
+class Verifier(Protocol):
+    def __call__(self, picture: Pixels, regions: Sequence[Region]) -> Sequence[Region]: ...
+
+
+class Grouper(Protocol):
+    def __call__(self, regions: Sequence[Region]) -> Sequence[Line]: ...
+
+
+class Recogniser(Protocol):
+    def __call__(self, picture: Pixels, lines: Sequence[Line], extract: Extractor) -> Sequence[Sequence[Word]]:
+        """The words of each line, with boxes on `picture`. Calls `extract` on the lines whose ink it needs."""

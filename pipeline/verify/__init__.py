@@ -1,0 +1,1 @@
+"""Verifiers: which candidate regions are text?"""

@@ -1,0 +1,1 @@
+"""The Celery app, its tasks, the dispatcher and the embedded cluster."""
