@@ -13,6 +13,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    TextClause,
     text,
 )
 
@@ -23,7 +24,13 @@ Id = BigInteger().with_variant(Integer, "sqlite")  # only INTEGER is an alias of
 PENDING, DONE, SKIPPED, FAILED = STATES = ("pending", "done", "skipped", "failed")
 PAGE, IMAGE = KINDS = ("page", "image")
 
+# Spelled out, since SQLite uses a partial index only for a query that repeats its condition with no parameter.
 TO_FETCH = text("state = 'pending' AND awaits IS NULL")
+
+
+def _partial_index(name: str, *columns: str, where: TextClause) -> Index:
+    return Index(name, *columns, sqlite_where=where, postgresql_where=where)
+
 
 # One row for each time that somebody seeded: the rules which they gave.
 crawls = Table(
@@ -42,10 +49,19 @@ sites = Table(
     Column("id", Id, primary_key=True),
     Column("origin", Text, nullable=False, unique=True),
     Column("crawl_id", Id, ForeignKey("crawls.id"), nullable=False, index=True),
+    Column("parent_id", Id, index=True),  # the site whose seed redirected here; null if seeded itself
     Column("trusted", Boolean),  # may be a private address; null until its name is first resolved
     Column("pages", Integer, nullable=False, server_default="0"),  # how much of each budget is spent
     Column("images", Integer, nullable=False, server_default="0"),
     sqlite_autoincrement=True,
+)
+
+# The sites that a crawl reports on, even after a later one has seeded them again.
+crawl_sites = Table(
+    "crawl_sites",
+    metadata,
+    Column("crawl_id", Id, ForeignKey("crawls.id"), primary_key=True),
+    Column("site_id", Id, ForeignKey("sites.id", ondelete="CASCADE"), primary_key=True, index=True),
 )
 
 # The pages, or the image URLs, of one origin. One task at a time holds a lane and fetches from it.
@@ -104,7 +120,8 @@ urls = Table(
     Column("key", LargeBinary, nullable=False, unique=True),  # a hash, as PostgreSQL cannot index a long URL
     Column("url", Text, nullable=False),
     Column("kind", Text, nullable=False),
-    Column("site_id", Id, ForeignKey("sites.id"), index=True),
+    Column("site_id", Id, ForeignKey("sites.id")),
+    Column("found_on", Id),  # the page that named it first
     Column("lane_id", Id, ForeignKey("lanes.id")),  # null for what cannot be fetched: bad links, data: URIs
     Column("seed", Boolean, nullable=False, server_default=text("false")),
     Column("depth", Integer, nullable=False, server_default="0"),
@@ -119,12 +136,11 @@ urls = Table(
     Column("awaits", Text),  # the SHA-256 of its bytes, until they are read
     Column("image_id", Id, ForeignKey("images.id")),
     Index("urls_lane", "lane_id"),
+    Index("urls_site", "site_id", "state", "kind"),
     Index("urls_state", "state", "kind"),
-    Index("urls_to_fetch", "lane_id", "depth", "id", sqlite_where=TO_FETCH, postgresql_where=TO_FETCH),
-    Index("urls_awaits", "awaits", sqlite_where=text("awaits IS NOT NULL"), postgresql_where=text("awaits IS NOT NULL")),
-    Index(
-        "urls_image", "image_id", sqlite_where=text("image_id IS NOT NULL"), postgresql_where=text("image_id IS NOT NULL")
-    ),
+    _partial_index("urls_to_fetch", "lane_id", "depth", "id", where=TO_FETCH),
+    _partial_index("urls_awaits", "awaits", where=text("awaits IS NOT NULL")),
+    _partial_index("urls_image", "image_id", where=text("image_id IS NOT NULL")),
     sqlite_autoincrement=True,
 )
 
@@ -143,5 +159,14 @@ appearances = Table(
     metadata,
     Column("page_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True),
     Column("url_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True, index=True),
+    Column("source_id", Id, nullable=False, index=True),  # who says so: the page itself, or a sitemap
     Column("alt", Text, nullable=False),
+)
+
+# Image URLs that a page has dropped. They go once their site's crawl is over, so that an image which only
+# moved to another page is not read again.
+strays = Table(
+    "strays",
+    metadata,
+    Column("url_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True),
 )

@@ -1,0 +1,165 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
+
+import hashlib
+import random
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
+
+from db import migrations
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+BUSY_SECONDS = 60
+DEADLOCK_ATTEMPTS = 8
+DEADLOCK = "40P01"
+FROZEN_WRITER_TIMEOUT = "20s"  # under a lease, so a frozen worker's row locks are gone when its work is handed on
+
+
+class DatabaseError(Exception):
+    """The database cannot be used. The message names the cause and holds no password."""
+
+
+class Database:
+    """An open database whose schema is up to date."""
+
+    def __init__(self, url: str) -> None:
+        address = _parse(url)
+        self.name = address.set(drivername=address.get_backend_name(), query={}).render_as_string()
+        self._sqlite = address.get_backend_name() == "sqlite"
+        self.engine = _sqlite_engine(address) if self._sqlite else _postgresql_engine(address)
+        # SQLite's busy handler sleeps and polls; a lock hands over between threads at once.
+        self._writer: AbstractContextManager[Any] = threading.Lock() if self._sqlite else nullcontext()
+        try:
+            self._migrate()
+        except exc.DBAPIError as error:
+            self.close()
+            raise DatabaseError(f"cannot open the database {self.name}: {describe(error)}") from error
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with self.engine.connect() as connection:
+            if self._sqlite:
+                connection.exec_driver_sql("BEGIN")
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        with self._writer, self.engine.begin() as connection:
+            connection.exec_driver_sql(
+                "BEGIN IMMEDIATE"
+                if self._sqlite
+                else f"SET LOCAL idle_in_transaction_session_timeout = '{FROZEN_WRITER_TIMEOUT}'"
+            )
+            yield connection
+
+    def read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        with self.reading() as connection:
+            return query(connection, *args, **kwargs)
+
+    def write(self, change: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Run `change` in a transaction of its own, and again if it loses a deadlock."""
+        attempt = 1
+        while True:
+            try:
+                with self.writing() as connection:
+                    return change(connection, *args, **kwargs)
+            except exc.OperationalError as error:
+                if getattr(error.orig, "sqlstate", None) != DEADLOCK or attempt == DEADLOCK_ATTEMPTS:
+                    raise
+            time.sleep(random.uniform(0, 0.05 * attempt))
+            attempt += 1
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def _migrate(self) -> None:
+        known = migrations.revisions()
+        found = self.read(migrations.current)
+        if found is not None and found not in known:
+            self.close()
+            raise DatabaseError(f"{self.name} has schema {found}, newer than this inkdex knows: upgrade inkdex")
+        if found != known[-1]:
+            with self.writing() as connection:
+                lock(connection, "migrations")
+                migrations.upgrade(connection)
+
+
+def lock(connection: Connection, name: str) -> None:
+    """Hold a named lock until the transaction ends. On SQLite a writer is alone already."""
+    if connection.dialect.name == "postgresql":
+        key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
+        connection.execute(select(func.pg_advisory_xact_lock(key)))
+
+
+def upsert(connection: Connection, table: Table) -> Any:
+    """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
+    if connection.dialect.name == "postgresql":
+        from sqlalchemy.dialects import postgresql
+
+        return postgresql.insert(table)
+    from sqlalchemy.dialects import sqlite
+
+    return sqlite.insert(table)
+
+
+def describe(error: exc.DBAPIError) -> str:
+    """The driver's own first line, without the statement and its parameters."""
+    return str(error.orig).strip().partition("\n")[0]
+
+
+def _parse(url: str) -> URL:
+    try:
+        address = make_url(url)
+    except (exc.ArgumentError, ValueError):
+        address = None
+    if address and address.get_backend_name() in ("postgresql", "postgres"):
+        return address.set(drivername="postgresql+psycopg")
+    if address and address.get_backend_name() == "sqlite" and address.database not in (None, "", ":memory:"):
+        return address
+    raise DatabaseError("a database URL looks like postgresql://user:password@host/name or sqlite:///path/to/file")
+
+
+def _postgresql_engine(address: URL) -> Engine:
+    defaults = {"connect_timeout": "10", "keepalives_idle": "20", "tcp_user_timeout": "30000"}
+    return create_engine(
+        address.set(query={**defaults, **address.query}),
+        pool_size=4,
+        max_overflow=4,
+        pool_timeout=BUSY_SECONDS,
+        pool_pre_ping=True,
+        hide_parameters=True,
+    )
+
+
+def _sqlite_engine(address: URL) -> Engine:
+    engine = create_engine(
+        address,
+        connect_args={"timeout": BUSY_SECONDS, "isolation_level": None},  # transactions are begun by hand
+        max_overflow=-1,
+        pool_use_lifo=True,
+        hide_parameters=True,
+    )
+    event.listen(engine, "connect", _prepare_sqlite)
+    return engine
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    # Switching a new file to WAL ignores the busy timeout when another process is doing the same.
+    deadline = time.monotonic() + BUSY_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            break
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+    for setting in ("synchronous = NORMAL", "foreign_keys = ON", "cache_size = -32000"):
+        connection.execute(f"PRAGMA {setting}")

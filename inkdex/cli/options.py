@@ -1,0 +1,38 @@
+"""Options that several commands take."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+READING = "Reading"
+
+
+def _stage(name: str) -> Any:
+    return Option(f"--{name}", metavar="NAME", help=f"Replace the method's {name}.", rich_help_panel=READING)
+
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
+Site = Annotated[str | None, Option("--site", metavar="HOST", help="Only this host and its subdomains.")]
+Workers = Annotated[
+    int | None,
+    Option("--workers", min=1, envvar="INKDEX_WORKERS", help="Reading processes.", show_default="one a core"),
+]
+Method = Annotated[
+    str,
+    Option("--method", metavar="NAME", envvar="INKDEX_METHOD", help="hybrid or classic.", rich_help_panel=READING),
+]
+Lang = Annotated[
+    str,
+    Option(
+        "--lang",
+        metavar="PACKS",
+        envvar="INKDEX_LANG",
+        help="Tesseract's language packs, such as kor+eng. Latin, Chinese and Japanese need none with hybrid.",
+        rich_help_panel=READING,
+    ),
+]
+Localiser = Annotated[str | None, _stage("localiser")]
+Verifier = Annotated[str | None, _stage("verifier")]
+Extractor = Annotated[str | None, _stage("extractor")]
+Grouper = Annotated[str | None, _stage("grouper")]
+Recogniser = Annotated[str | None, _stage("recogniser")]

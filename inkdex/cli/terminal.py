@@ -1,0 +1,27 @@
+"""Printing text from the web so that a terminal shows it and obeys none of it."""
+
+import json
+import re
+import sys
+
+# C0 and C1 controls, line separators, bidirectional overrides, and the surrogates of undecodable file names.
+UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def plain(text: str) -> str:
+    """One line, with each control character written as an escape."""
+    return UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def print_json(value: object) -> None:
+    line = json.dumps(value, ensure_ascii=False)
+    print(UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", line), flush=True)
+
+
+def say(message: str) -> None:
+    """Tell the person, on standard error."""
+    print(plain(message), file=sys.stderr, flush=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

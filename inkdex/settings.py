@@ -1,0 +1,77 @@
+"""Settings from `INKDEX_*` variables: each field's name in capitals."""
+
+import math
+import os
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_data_path
+
+from crawler.rules import Limits
+from inkdex.errors import InkdexError, UsageError
+
+MAY_BE_ZERO = {"max_redirects"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    home: Path = field(default_factory=lambda: user_data_path("inkdex"))
+    database_url: str = field(default="", repr=False)
+    redis_url: str = field(default="", repr=False)
+    token: str = field(default="", repr=False)
+
+    max_page_bytes: int = Limits.page_bytes
+    max_image_bytes: int = Limits.image_bytes
+    max_image_pixels: int = 100_000_000
+    max_redirects: int = Limits.redirects
+    max_url_length: int = Limits.url_length
+    max_attempts: int = 3
+    max_query_length: int = 1000
+    max_query_terms: int = 32
+    max_spool_bytes: int = 256_000_000
+    request_seconds: float = Limits.request_seconds
+    read_seconds: float = 120.0
+    lease_seconds: float = 30.0
+    retry_seconds: float = 2.0
+
+    @classmethod
+    def from_environment(cls) -> "Settings":
+        given = {each.name: (each.type, os.environ.get(variable(each.name), "").strip()) for each in fields(cls)}
+        return cls(**{name: _parse(name, kind, text) for name, (kind, text) in given.items() if text})
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(
+            page_bytes=self.max_page_bytes,
+            image_bytes=self.max_image_bytes,
+            request_seconds=self.request_seconds,
+            redirects=self.max_redirects,
+            url_length=self.max_url_length,
+        )
+
+    def ensure_home(self) -> Path:
+        try:
+            self.home.mkdir(mode=0o700, parents=True, exist_ok=True)  # the index may hold a site's login
+        except OSError as error:
+            raise InkdexError(f"cannot create {self.home}: {error.strerror}; set INKDEX_HOME to a folder") from error
+        return self.home.resolve()
+
+
+def variable(name: str) -> str:
+    return f"INKDEX_{name.upper()}"
+
+
+def _parse(name: str, kind: Any, text: str) -> Any:
+    if kind is Path:
+        return Path(text).expanduser()
+    if kind is str:
+        return text
+    try:
+        number = kind(text)
+    except ValueError:
+        number = math.nan
+    if not (0 < number < math.inf or (number == 0 and name in MAY_BE_ZERO)):
+        wanted = "whole number" if kind is int else "number"
+        raise UsageError(f"{variable(name)} must be a positive {wanted}, not {text!r}")
+    return number
