@@ -49,7 +49,7 @@ sites = Table(
     Column("id", Id, primary_key=True),
     Column("origin", Text, nullable=False, unique=True),
     Column("crawl_id", Id, ForeignKey("crawls.id"), nullable=False, index=True),
-    Column("parent_id", Id, index=True),  # the site whose seed redirected here; null if seeded itself
+    Column("parent_id", Id, index=True),  # null if seeded; else the site whose seed redirects here, or 0 (an archive)
     Column("trusted", Boolean),  # may be a private address; null until its name is first resolved
     Column("pages", Integer, nullable=False, server_default="0"),  # how much of each budget is spent
     Column("images", Integer, nullable=False, server_default="0"),

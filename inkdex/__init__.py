@@ -1,1 +1,26 @@
-"""Search the words inside the web's images."""
+"""Search the words inside the web's images.
+
+`Index` crawls and searches; `read` reads one image. Names load on first use, so importing this is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from inkdex.errors import InkdexError, UsageError
+from pipeline.errors import SetupError, UnreadableImage
+from pipeline.results import Reading, Word
+
+if TYPE_CHECKING:
+    from inkdex.index import Index
+    from inkdex.reading import read
+
+__version__ = "0.1.0"
+__all__ = ["Index", "InkdexError", "Reading", "SetupError", "UnreadableImage", "UsageError", "Word", "read"]
+
+_LAZY = {"Index": "inkdex.index", "read": "inkdex.reading"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'inkdex' has no attribute {name!r}")
+    return getattr(importlib.import_module(_LAZY[name]), name)

@@ -5,11 +5,14 @@ import os
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from platformdirs import user_data_path
 
 from crawler.rules import Limits
 from inkdex.errors import InkdexError, UsageError
+from workers.config import Config
+from workers.queue_server import socket_path
 
 MAY_BE_ZERO = {"max_redirects"}
 
@@ -34,6 +37,12 @@ class Settings:
     read_seconds: float = 120.0
     lease_seconds: float = 30.0
     retry_seconds: float = 2.0
+    fetch_threads: int = 96
+    log_format: str = "text"
+
+    def __post_init__(self) -> None:
+        if self.log_format not in ("text", "json"):
+            raise UsageError(f"{variable('log_format')} must be text or json, not {self.log_format!r}")
 
     @classmethod
     def from_environment(cls) -> "Settings":
@@ -48,6 +57,23 @@ class Settings:
             request_seconds=self.request_seconds,
             redirects=self.max_redirects,
             url_length=self.max_url_length,
+        )
+
+    def database(self) -> str:
+        """The URL in force: the one that was set, or a SQLite file in the home folder."""
+        return self.database_url or f"sqlite:///{quote(str(self.ensure_home() / 'index.db'))}"
+
+    def cluster(self) -> Config:
+        return Config(
+            database_url=self.database(),
+            redis_url=self.redis_url or f"unix://{socket_path(self.ensure_home())}",
+            max_attempts=self.max_attempts,
+            max_spool_bytes=self.max_spool_bytes,
+            read_seconds=self.read_seconds,
+            lease_seconds=self.lease_seconds,
+            retry_seconds=self.retry_seconds,
+            fetch_threads=self.fetch_threads,
+            log_format=self.log_format,
         )
 
     def ensure_home(self) -> Path:

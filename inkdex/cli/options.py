@@ -12,6 +12,7 @@ def _stage(name: str) -> Any:
 
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
+Detach = Annotated[bool, Option("--detach", help="Only queue the work; leave it to `inkdex worker`.")]
 Site = Annotated[str | None, Option("--site", metavar="HOST", help="Only this host and its subdomains.")]
 Workers = Annotated[
     int | None,

@@ -1,0 +1,130 @@
+"""Recording a page: its text, its links and the images that it shows."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, bindparam, delete, select, update
+
+from db.database import upsert
+from db.ledger import frontier, removal, seeding, visits
+from db.ledger.frontier import NO_VALIDATORS, Entry, key_of
+from db.schema import DONE, IMAGE, PAGE, appearances, page_texts, sites, urls
+
+_SPENT = select(sites.c.pages, sites.c.images).where(sites.c.id == bindparam("site")).with_for_update(key_share=True)
+_UNSHOW = delete(appearances).where(appearances.c.source_id == bindparam("page")).returning(appearances.c.url_id)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """An image URL on the page or, where a sitemap lists it, on `page`."""
+
+    url: str
+    alt: str
+    page: str | None = None
+
+
+@dataclass(frozen=True)
+class Content:
+    title: str
+    text: str
+    entries: Sequence[Entry]  # every link, image and bad link
+    shown: Sequence[Shown]
+    pruned: bool
+    note: str | None
+    etag: str | None = None
+    last_modified: str | None = None
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The most URLs of each kind for a site; None is no limit."""
+
+    pages: int | None = None
+    images: int | None = None
+
+
+def record(
+    connection: Connection, page_id: int, site_id: int, content: Content, budget: Budget, *, archived: bool = False
+) -> dict[bytes, int]:
+    """Mark the page done and add what it names. Returns the ids of the entries that are in the ledger, by key."""
+    entries = {entry.key: entry for entry in content.entries}
+    ids, over_budget = _admit(connection, page_id, site_id, entries, budget, archived)
+    visits.change(
+        connection,
+        page_id,
+        state=DONE,
+        reason=content.note,
+        pruned=content.pruned or over_budget,
+        etag=content.etag,
+        last_modified=content.last_modified,
+    )
+    connection.execute(delete(page_texts).where(page_texts.c.page_id == page_id))
+    connection.execute(page_texts.insert(), {"page_id": page_id, "title": content.title, "text": content.text})
+    _show(connection, page_id, content.shown, ids)
+    return ids
+
+
+def show(connection: Connection, page_id: int, url_id: int) -> None:
+    """A link of the page turned out to lead to an image. The image's own row vouches for that."""
+    if connection.scalar(select(urls.c.id).where(urls.c.id == page_id)):
+        row = {"page_id": page_id, "url_id": url_id, "source_id": url_id, "alt": ""}
+        connection.execute(upsert(connection, appearances).on_conflict_do_nothing(), row)
+
+
+def _admit(
+    connection: Connection, page_id: int, site_id: int, entries: dict[bytes, Entry], budget: Budget, archived: bool
+) -> tuple[dict[bytes, int], bool]:
+    old = frontier.known(connection, entries)
+    ids = {key: row.id for key, row in old.items()}
+    nearer = {row.id: entries[key].depth for key, row in old.items() if _is_nearer(entries[key], row.depth)}
+    if nearer:
+        _move_nearer(connection, nearer)
+    new = [entry for key, entry in entries.items() if key not in old]
+    if not new:
+        return ids, False
+    spent = connection.execute(_SPENT, {"site": site_id}).one()
+    admitted = [entry for entry in new if entry.refusal]
+    added: Counter[tuple[int, str]] = Counter()
+    for kind, most, used in ((PAGE, budget.pages, spent.pages), (IMAGE, budget.images, spent.images)):
+        wanted = [entry for entry in new if entry.kind == kind and not entry.refusal]
+        if wanted := wanted[: None if most is None else max(most - used, 0)]:
+            admitted += wanted
+            added[site_id, kind] = len(wanted)
+    frontier.add(connection, admitted, [site_id] * len(admitted), found_on=page_id, archived=archived)
+    seeding.spend(connection, added)
+    ids |= {key: row.id for key, row in frontier.known(connection, (entry.key for entry in admitted)).items()}
+    return ids, len(admitted) < len(new)
+
+
+def _is_nearer(entry: Entry, known_depth: int) -> bool:
+    return entry.kind == PAGE and not entry.refusal and entry.depth < known_depth
+
+
+def _move_nearer(connection: Connection, depths: dict[int, int]) -> None:
+    """A shorter way to a page may bring its links within the depth."""
+    move = update(urls).where(urls.c.id == bindparam("row"))
+    connection.execute(move, [{"row": id_, "depth": depth} for id_, depth in sorted(depths.items())])
+    for batch in frontier.batches(depths):
+        frontier.reopen(connection, urls.c.id.in_(batch), urls.c.pruned, **NO_VALIDATORS)
+
+
+def _show(connection: Connection, source_id: int, shown: Sequence[Shown], ids: dict[bytes, int]) -> None:
+    alts: dict[tuple[int, int], str] = {}
+    for image in shown:
+        if url_id := ids.get(key_of(IMAGE, image.url)):
+            place = (ids.get(key_of(PAGE, image.page), source_id) if image.page else source_id, url_id)
+            alts[place] = alts.get(place) or image.alt
+    before = set(connection.scalars(_UNSHOW, {"page": source_id}))
+    if alts:
+        insert = upsert(connection, appearances)
+        insert = insert.on_conflict_do_update(  # a page's own word replaces a sitemap's, never the other way round
+            index_elements=["page_id", "url_id"],
+            set_={"source_id": insert.excluded.source_id, "alt": insert.excluded.alt},
+            where=insert.excluded.source_id == insert.excluded.page_id,
+        )
+        rows = [
+            {"page_id": page, "url_id": url, "source_id": source_id, "alt": alt} for (page, url), alt in alts.items()
+        ]
+        connection.execute(insert, rows)
+    removal.mark_strays(connection, before - {url_id for _, url_id in alts})

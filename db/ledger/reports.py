@@ -1,0 +1,142 @@
+"""Counts of URLs by state, and the reasons of those that gave nothing."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
+
+from db.ledger.seeding import in_crawl
+from db.schema import (
+    DONE,
+    FAILED,
+    IMAGE,
+    PAGE,
+    PENDING,
+    SKIPPED,
+    appearances,
+    crawl_sites,
+    crawls,
+    images,
+    lanes,
+    sites,
+    urls,
+)
+
+SITES_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Counts:
+    pending: int = 0
+    done: int = 0
+    skipped: int = 0
+    failed: int = 0
+
+    @property
+    def total(self) -> int:
+        return self.pending + self.done + self.skipped + self.failed
+
+
+@dataclass(frozen=True)
+class Problem:
+    url: str
+    kind: str
+    state: str
+    reason: str
+    attempts: int
+    found_on: str | None
+
+
+@dataclass(frozen=True)
+class Crawl:
+    id: int
+    created_at: float
+    sites: tuple[str, ...]  # the first few origins
+    site_count: int
+
+
+def recent_crawls(connection: Connection, limit: int, only: int | None) -> list[Crawl]:
+    query = select(crawls.c.id, crawls.c.created_at).order_by(crawls.c.id.desc()).limit(limit)
+    found = []
+    for id_, created_at in connection.execute(query.where(crawls.c.id == only) if only else query).all():
+        theirs = select(func.count()).select_from(crawl_sites).where(crawl_sites.c.crawl_id == id_)
+        first = theirs.with_only_columns(sites.c.origin).join(sites).order_by(crawl_sites.c.site_id).limit(SITES_NAMED)
+        found.append(Crawl(id_, created_at, tuple(connection.scalars(first)), connection.execute(theirs).scalar_one()))
+    return found
+
+
+def on_host(host: str, port: int | None) -> ColumnElement[bool]:
+    """Picks the lanes of a host and its subdomains."""
+    named = or_(lanes.c.host == host, lanes.c.host.endswith(f".{host}", autoescape=True))
+    return named & lanes.c.origin.endswith(f":{port}") if port else named
+
+
+def of_host(host: str, port: int | None) -> ColumnElement[bool]:
+    """Picks the URLs that are on a host, or that its seeds led to."""
+    seeded = select(sites.c.id).where(sites.c.origin.in_(select(lanes.c.origin).where(on_host(host, port))))
+    return or_(urls.c.lane_id.in_(select(lanes.c.id).where(on_host(host, port))), urls.c.site_id.in_(seeded))
+
+
+def counts(connection: Connection, *which: ColumnElement[bool]) -> tuple[Counts, Counts]:
+    """Of pages, and of image URLs."""
+    query = select(urls.c.state, urls.c.kind, func.count()).where(*which).group_by(urls.c.state, urls.c.kind)
+    rows = connection.execute(query).all()
+    pages, image_urls = (Counts(**{state: n for state, kind, n in rows if kind == of}) for of in (PAGE, IMAGE))
+    return pages, image_urls
+
+
+def image_count(connection: Connection) -> int:
+    return connection.execute(select(func.count()).select_from(images)).scalar_one()
+
+
+def is_finished(connection: Connection, crawl_id: int | None) -> bool:
+    """Whether nothing is pending on the crawl's sites, not even an image that another site named first."""
+    if connection.scalar(select(exists().where(urls.c.state == PENDING, *in_crawl(crawl_id)))):
+        return False
+    image = urls.alias()
+    shared = select(image.c.id).where(image.c.state == PENDING, image.c.kind == IMAGE)
+    shared = shared.join(appearances, appearances.c.url_id == image.c.id).join(urls, urls.c.id == appearances.c.page_id)
+    return connection.scalar(shared.where(*in_crawl(crawl_id)).limit(1)) is None
+
+
+def problems(
+    connection: Connection,
+    *which: ColumnElement[bool],
+    states: Sequence[str] = (FAILED, SKIPPED),
+    limit: int | None = None,
+) -> Iterator[Problem]:
+    """Failed URLs, then skipped ones, each in the order in which they were found."""
+    page = urls.alias()
+    query = (
+        select(*urls.c["url", "kind", "state", "reason", "attempts"], page.c.url.label("found_on"))
+        .outerjoin(page, page.c.id == urls.c.found_on)
+        .where(urls.c.state.in_(states), urls.c.reason.is_not(None), *which)
+        .order_by(urls.c.state, urls.c.id)
+        .limit(limit)
+    )
+    for row in connection.execute(query.execution_options(yield_per=1000)):
+        yield Problem(*row)
+
+
+def seed_problems(connection: Connection, crawl_id: int | None, limit: int) -> list[Problem]:
+    return list(problems(connection, urls.c.seed, *in_crawl(crawl_id), limit=limit))
+
+
+def reached_a_seed(connection: Connection, crawl_id: int | None) -> bool:
+    reached = or_(
+        urls.c.state == DONE, (urls.c.state == SKIPPED) & (urls.c.kind == IMAGE), urls.c.image_id.is_not(None)
+    )
+    return bool(connection.scalar(select(exists().where(urls.c.seed, reached, *in_crawl(crawl_id)))))
+
+
+def commonest_reasons(
+    connection: Connection, crawl_id: int | None, kind: str, states: Sequence[str], limit: int
+) -> list[tuple[str, int]]:
+    query = (
+        select(urls.c.reason, func.count())
+        .where(urls.c.state.in_(states), urls.c.kind == kind, urls.c.reason.is_not(None), *in_crawl(crawl_id))
+        .group_by(urls.c.reason)
+        .order_by(func.count().desc(), urls.c.reason)
+        .limit(limit)
+    )
+    return list(connection.execute(query).tuples())

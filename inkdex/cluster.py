@@ -1,0 +1,160 @@
+"""The workers behind an index: embedded ones that this process may run, or others behind INKDEX_REDIS_URL."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING
+
+from pipeline.cores import usable_cores
+from redis import RedisError
+from sqlalchemy.exc import OperationalError
+
+from db.database import Database
+from db.ledger import removal, reports
+from inkdex import progress
+from inkdex.errors import InkdexError, UsageError
+from inkdex.progress import Report
+from inkdex.settings import Settings
+from workers import broker
+from workers.config import QUEUES, READS, ClusterError
+from workers.station import Station
+
+if TYPE_CHECKING:
+    from workers.embedded import EmbeddedCluster
+
+log = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.2
+POLL_SHARE = 0.03  # counting a large frontier is slow, so it gets at most this share of the time
+OUTAGE_SECONDS = 120  # how long the database may be away before whoever follows a crawl gives up
+NOTICE_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """What Redis holds at this moment."""
+
+    queues: dict[str, int]
+    workers: tuple[broker.Worker, ...]
+    spool_images: int
+    spool_bytes: int
+
+
+class Cluster:
+    """As a context manager, it stops on exit whatever it has started."""
+
+    def __init__(self, settings: Settings, database: Database, readers: int | None = None) -> None:
+        if readers is not None and readers < 1:
+            raise UsageError(f"workers must be 1 or more, not {readers}")
+        self.settings = settings
+        self.readers = readers or usable_cores()
+        self.station = Station(settings.cluster(), database)
+        self._embedded: EmbeddedCluster | None = None
+
+    def __enter__(self) -> "Cluster":
+        self.check()
+        if not self.settings.redis_url:
+            from workers.embedded import EmbeddedCluster
+
+            self._embedded = EmbeddedCluster(self.station, self.settings.ensure_home(), self.readers)
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        if self._embedded:
+            self._embedded.close()
+        self.station.redis.close()
+
+    def check(self) -> None:
+        if self.settings.redis_url:
+            try:
+                broker.reach(self.settings.redis_url).close()
+            except ClusterError as error:
+                raise InkdexError(f"{error} Start it, mend INKDEX_REDIS_URL, or unset that to work alone.") from error
+
+    def tend(self) -> None:
+        """Keep the embedded workers running. Call it a few times a second."""
+        if self._embedded:
+            self._embedded.tend()
+
+    def serve(self, queues: Sequence[str], stop: threading.Event) -> None:
+        """Work until `stop` is set."""
+        from workers import node
+
+        if not self.settings.redis_url and tuple(queues) != QUEUES:
+            raise UsageError("choosing queues needs a cluster: set INKDEX_REDIS_URL")
+        with self:
+            log.info("serving %s with %d reading processes", ", ".join(queues), self.readers * (READS in queues))
+            if self._embedded:
+                while not stop.wait(POLL_SECONDS):
+                    self.tend()
+            else:
+                node.serve(self.station, queues, self.readers, stop)
+
+    def backlog(self) -> Backlog | None:
+        """None if Redis is not there, as between embedded crawls."""
+        client = self.station.redis
+        try:
+            return Backlog(
+                broker.queue_lengths(client), tuple(broker.present_workers(client)), *self.station.spool.usage()
+            )
+        except RedisError:
+            return None
+
+    def index_archive(self, crawl_id: int | None, path: Path) -> None:
+        from workers.archive import index_archive
+
+        if crawl_id is None:
+            raise UsageError("an archive needs a crawl of its own: use Index.crawl(warc=...)")
+
+        def wait() -> None:
+            self.tend()
+            time.sleep(POLL_SECONDS)
+
+        self.tend()
+        while not self.backlog():  # another process may be starting the embedded server
+            wait()
+        try:
+            index_archive(self.station, crawl_id, path, wait)
+        except OSError as error:
+            raise InkdexError(f"cannot read {path}: {error.strerror or error}") from error
+        except ValueError as error:
+            raise InkdexError(f"cannot index {path}: {error}") from error
+
+    def follow(self, crawl_id: int | None, on_progress: Callable[[progress.Status, str], None] | None) -> Report:
+        """Wait for the end of a crawl. `on_progress` gets its counts, and a notice when they stand still."""
+        database = self.station.database
+        answered = changed = count_at = time.monotonic()
+        shown = None
+        while True:
+            try:
+                if database.read(reports.is_finished, crawl_id):
+                    return self._conclude(crawl_id)
+                self.tend()
+                if on_progress and (began := time.monotonic()) >= count_at:
+                    if (now := database.read(progress.status, crawl_id)) != shown:
+                        shown, changed = now, began
+                    on_progress(now, self._notice(crawl_id) if began - changed > NOTICE_SECONDS else "")
+                    count_at = began + (time.monotonic() - began) / POLL_SHARE
+                answered = time.monotonic()
+            except OperationalError:
+                if time.monotonic() - answered > OUTAGE_SECONDS:
+                    raise
+            time.sleep(POLL_SECONDS)
+
+    def _conclude(self, crawl_id: int | None) -> Report:
+        database = self.station.database
+        while strays := database.read(removal.sweepable):
+            database.write(removal.sweep, strays)
+        return database.read(progress.report, crawl_id)
+
+    def _notice(self, crawl_id: int | None) -> str:
+        if not (backlog := self.backlog()):
+            return "waiting for Redis"
+        served = {queue for worker in backlog.workers for queue in worker.queues}
+        if unserved := [queue for queue in QUEUES if queue not in served]:
+            return f"no worker serves {', '.join(unserved)}: start one with `inkdex worker`"
+        return "".join(self.station.database.read(progress.waiting_for, crawl_id))

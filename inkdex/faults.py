@@ -1,0 +1,26 @@
+"""Turning the other packages' exceptions into inkdex's own, at the edge of the public API."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from db.index.search import QueryError
+from sqlalchemy import exc
+
+from db.database import DatabaseError, describe
+from inkdex.errors import InkdexError, UsageError
+from pipeline.errors import SetupError
+from workers.config import ClusterError
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
+    except (SetupError, QueryError) as error:
+        raise UsageError(str(error)) from error
+    except ClusterError as error:
+        raise InkdexError(str(error)) from error
+    except DatabaseError as error:
+        raise InkdexError(f"{error} (check INKDEX_DATABASE_URL or INKDEX_HOME)") from error
+    except exc.DatabaseError as error:
+        raise InkdexError(f"the database failed: {describe(error)}") from error

@@ -1,0 +1,68 @@
+"""How far a crawl has come, and how it ended."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from db.ledger import reports
+from db.ledger.reports import Counts, Problem
+from db.ledger.seeding import in_crawl
+from db.schema import DONE, FAILED, IMAGE, PAGE, PENDING, SKIPPED
+
+MOST_REMARKS = 3
+
+
+@dataclass(frozen=True)
+class Status:
+    """URLs by state."""
+
+    pages: Counts
+    images: Counts
+
+    @property
+    def pending(self) -> int:
+        return self.pages.pending + self.images.pending
+
+
+@dataclass(frozen=True)
+class Report(Status):
+    crawl_id: int | None  # None stands for all crawls
+    finished: bool
+    reached: bool  # whether any seed answered with something to index
+    remarks: tuple[str, ...]  # why nothing was found, or what is being waited for
+
+
+def status(connection: Connection, crawl_id: int | None) -> Status:
+    return Status(*reports.counts(connection, *in_crawl(crawl_id)))
+
+
+def report(connection: Connection, crawl_id: int | None) -> Report:
+    now = status(connection, crawl_id)
+    finished = not now.pending and reports.is_finished(connection, crawl_id)
+    reached = reports.reached_a_seed(connection, crawl_id)
+    remarks = _why_nothing(connection, crawl_id, now) if finished else waiting_for(connection, crawl_id)
+    return Report(now.pages, now.images, crawl_id, finished, reached, tuple(remarks))
+
+
+def waiting_for(connection: Connection, crawl_id: int | None) -> list[str]:
+    reasons = (reports.commonest_reasons(connection, crawl_id, kind, [PENDING], 1) for kind in (PAGE, IMAGE))
+    return [f"will try again: {reason}" for found in reasons for reason, _ in found][:1]
+
+
+def _why_nothing(connection: Connection, crawl_id: int | None, now: Status) -> list[str]:
+    remarks = [_about_seed(problem) for problem in reports.seed_problems(connection, crawl_id, MOST_REMARKS)]
+    if now.images.done:
+        return remarks
+    if now.images.total:
+        reasons = reports.commonest_reasons(connection, crawl_id, IMAGE, [SKIPPED, FAILED], MOST_REMARKS)
+        return remarks + [f"No image was read; {count:,} of {now.images.total:,}: {why}" for why, count in reasons]
+    if now.pages.done:
+        notes = reports.commonest_reasons(connection, crawl_id, PAGE, [DONE], MOST_REMARKS)
+        remarks += [f"No images were found; {count:,} of {now.pages.done:,} pages: {why}" for why, count in notes]
+        if not notes:
+            remarks.append("No images were found: the pages within the depth and patterns show none")
+    return remarks
+
+
+def _about_seed(problem: Problem) -> str:
+    return f"The seed {problem.url} {'failed' if problem.state == FAILED else 'was skipped'}: {problem.reason}"

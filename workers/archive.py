@@ -1,0 +1,60 @@
+"""Indexing a WARC file: its records take the place of fetching, and its images go to the readers as usual."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from crawler.seeds import seed_kind
+from crawler.urls import BadUrl, normalise
+from crawler.warc import read_warc
+from sqlalchemy import Connection
+
+from crawler.outcomes import Download, Failed, Outcome, Page, Skipped
+from db.ledger import frontier, pages, readings, seeding, visits
+from db.ledger.frontier import Entry
+from db.schema import FAILED, IMAGE, PAGE, SKIPPED
+from workers import recording
+from workers.spool import digest
+from workers.station import Station
+
+NOT_ARCHIVED = "not in the archive"
+
+
+def index_archive(station: Station, crawl_id: int, path: Path, wait: Callable[[], None]) -> None:
+    """`wait` is called for as long as the spool has no room."""
+    for url, outcome in read_warc(path, station.plan(crawl_id).rules):
+        blobs = recording.bytes_of(outcome)
+        while blobs and (station.spool.is_full() or not station.spool.put(blobs[0])):
+            wait()
+        for data in blobs[1:]:
+            station.spool.put(data, past_cap=True)
+        wanted = station.database.write(_record, crawl_id, url, outcome)
+        station.drop_unawaited({digest(data) for data in blobs} - wanted)
+
+
+def _record(connection: Connection, crawl_id: int, url: str, outcome: Outcome) -> frozenset[str]:
+    kind = PAGE if isinstance(outcome, Page) else IMAGE if isinstance(outcome, Download) else seed_kind(url)
+    try:
+        entry = recording.entry_for(kind, normalise(url), refusal=NOT_ARCHIVED)
+    except BadUrl as error:
+        reason = outcome.reason if isinstance(outcome, Skipped | Failed) else str(error)
+        frontier.add(connection, [Entry(kind, url, refusal=reason)], [None])
+        return frozenset()
+    site_id = seeding.other_site(connection, crawl_id, entry.origin or "")
+    url_id = frontier.ensure(connection, entry, site_id, archived=True)
+    match outcome:
+        case Page():
+            content = recording.content_of(outcome)
+            named = [_unfetchable(each) for each in content.entries if each.kind == IMAGE]
+            content = replace(content, entries=named, pruned=True)
+            ids = pages.record(connection, url_id, site_id, content, pages.Budget(), archived=True)
+            return recording.record_inline_images(connection, outcome, ids, crawl_id)
+        case Download(data=data) if readings.downloaded(connection, url_id, digest(data), crawl_id):
+            return frozenset([digest(data)])
+        case Skipped(reason) | Failed(reason):
+            visits.explain(connection, url_id, SKIPPED if isinstance(outcome, Skipped) else FAILED, reason)
+    return frozenset()
+
+
+def _unfetchable(entry: Entry) -> Entry:
+    return replace(entry, refusal=NOT_ARCHIVED) if entry.origin else entry

@@ -1,0 +1,102 @@
+"""Connecting to Redis, and the small signals that pass through it beside the queues."""
+
+import json
+import re
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from workers.config import QUEUES, ClusterError
+
+SOCKET_SECONDS = 10
+PRESENCE_SECONDS = 10
+
+NUDGE = "inkdex:nudge"
+PRESENCE = "inkdex:worker:"
+CASUALTIES = "inkdex:casualties"
+
+
+@dataclass(frozen=True)
+class Worker:
+    name: str
+    queues: tuple[str, ...]
+    readers: int
+
+
+@dataclass(frozen=True)
+class Casualty:
+    """A read whose process was killed: by the time limit, or by the image."""
+
+    sha256: str
+    timed_out: bool
+
+
+def connect(url: str) -> Any:
+    options: dict[str, Any] = {} if url.startswith("unix:") else {"socket_keepalive": True}
+    try:
+        return redis.Redis.from_url(
+            url,
+            socket_timeout=SOCKET_SECONDS,
+            socket_connect_timeout=SOCKET_SECONDS / 2,
+            retry=Retry(NoBackoff(), 1),  # once, for a connection from before a restart
+            max_connections=1024,
+            **options,
+        )
+    except ValueError:
+        raise ClusterError("a Redis URL looks like redis://:password@host:6379/0, rediss://... or unix://...") from None
+
+
+def reach(url: str) -> Any:
+    """A client that is known to work."""
+    client = connect(url)
+    try:
+        client.ping()
+    except (redis.RedisError, TypeError) as error:
+        raise ClusterError(f"cannot reach Redis at {without_password(url)}: {error}") from None
+    return client
+
+
+def without_password(url: str) -> str:
+    return re.sub(r"(?<=//).*@", "***@", url).partition("?")[0]
+
+
+def nudge(client: Any) -> None:
+    """Tell the dispatcher that there may be new work, or room for some."""
+    client.pipeline(transaction=False).lpush(NUDGE, 1).ltrim(NUDGE, 0, 0).execute()
+
+
+def await_nudge(client: Any, seconds: float) -> None:
+    client.blpop([NUDGE], seconds)
+
+
+def queue_lengths(client: Any) -> dict[str, int]:
+    pipeline = client.pipeline(transaction=False)
+    for queue in QUEUES:
+        pipeline.llen(queue)
+    return dict(zip(QUEUES, pipeline.execute(), strict=True))
+
+
+def announce(client: Any, worker: Worker) -> None:
+    client.set(PRESENCE + worker.name, json.dumps(asdict(worker)), ex=PRESENCE_SECONDS)
+
+
+def withdraw(client: Any, worker: Worker) -> None:
+    client.delete(PRESENCE + worker.name)
+
+
+def present_workers(client: Any) -> list[Worker]:
+    keys = sorted(client.scan_iter(PRESENCE + "*", count=10_000))
+    found = [json.loads(value) for value in (client.mget(keys) if keys else ()) if value]
+    return [Worker(each["name"], tuple(each["queues"]), each["readers"]) for each in found]
+
+
+def report_casualty(client: Any, casualty: Casualty) -> None:
+    client.rpush(CASUALTIES, json.dumps(asdict(casualty)))
+    nudge(client)
+
+
+def take_casualties(client: Any) -> list[Casualty]:
+    return [Casualty(**json.loads(each)) for each in client.lpop(CASUALTIES, 100) or ()]

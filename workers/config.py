@@ -1,0 +1,23 @@
+"""What a worker needs to know about its cluster. A crawl's own rules travel with it, in SQL."""
+
+from dataclasses import dataclass, field
+
+PAGES, DOWNLOADS, READS = QUEUES = ("pages", "downloads", "reads")
+CONFIG_VARIABLE = "_INKDEX_WORKER_CONFIG"  # how a child gets its Config: arguments would show passwords to `ps`
+
+
+@dataclass(frozen=True)
+class Config:
+    database_url: str = field(repr=False)
+    redis_url: str = field(repr=False)
+    max_attempts: int
+    max_spool_bytes: int
+    read_seconds: float
+    lease_seconds: float
+    retry_seconds: float
+    fetch_threads: int
+    log_format: str
+
+
+class ClusterError(Exception):
+    """Redis or the workers cannot be used. The message says what to do, and holds no password."""

@@ -1,0 +1,30 @@
+"""`python -m workers.consumer QUEUE CONCURRENCY`: a Celery worker for one queue, configured by its parent."""
+
+import json
+import os
+import socket
+import sys
+
+from celery import signals
+
+from workers import logs
+from workers.app import make_app
+from workers.config import CONFIG_VARIABLE, READS, Config
+
+
+def main(queue: str, concurrency: str) -> None:
+    config = Config(**json.loads(os.environ.pop(CONFIG_VARIABLE)))
+    signals.setup_logging.connect(lambda **_: logs.configure(config.log_format), weak=False)
+    make_app(config).worker_main(
+        [
+            *("--quiet", "worker", "--without-gossip", "--without-mingle"),
+            f"--queues={queue}",
+            f"--pool={'prefork' if queue == READS else 'threads'}",
+            f"--concurrency={concurrency}",
+            f"--hostname={queue}-{os.getpid()}@{socket.gethostname()}",
+        ]
+    )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

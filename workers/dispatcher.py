@@ -1,0 +1,100 @@
+"""Tops up the queues from the rows that are due. Every worker runs one, and one at a time is active."""
+
+import logging
+import threading
+import time
+import uuid
+
+from celery import Celery
+from kombu.exceptions import OperationalError as BrokerError
+
+from db.ledger import leases, removal
+from workers import broker, reading
+from workers.app import TASKS, outages_logged
+from workers.broker import Worker
+from workers.config import DOWNLOADS, PAGES, READS
+from workers.station import Station
+
+log = logging.getLogger(__name__)
+
+WORK = {PAGES: leases.PAGE_LANES, DOWNLOADS: leases.IMAGE_LANES, READS: leases.READS}
+QUEUE_LENGTH = 128  # the frontier stays on disk: a queue holds only what bridges a few rounds
+SHORTEST_ROUND, LONGEST_ROUND = 0.03, 0.25
+CHORES_SECONDS = 2.0
+OFFICE, OFFICE_MS = "inkdex:dispatcher", 5000
+EPOCH = "inkdex:epoch"
+
+HOLD_OFFICE = """
+local holder = redis.call('get', KEYS[1])
+if holder and holder ~= ARGV[1] then return 0 end
+redis.call('set', KEYS[1], ARGV[1], 'px', ARGV[2])
+return 1
+"""
+
+
+class Dispatcher(threading.Thread):
+    def __init__(self, station: Station, app: Celery, worker: Worker) -> None:
+        super().__init__(name="dispatcher", daemon=True)
+        self._station = station
+        self._app = app
+        self._worker = worker
+        self._token = uuid.uuid4().hex
+        self._hold_office = station.redis.register_script(HOLD_OFFICE)
+        self._over = threading.Event()
+        self._chores_at = 0.0
+
+    def run(self) -> None:
+        while not self._over.is_set():
+            rest = 1.0
+            try:
+                with outages_logged():
+                    rest = self._round()
+            except BrokerError as error:
+                log.warning("%s", error)
+            except Exception:  # without a dispatcher nothing moves, so it outlives any fault
+                log.exception("dispatching")
+            self._over.wait(rest)
+
+    def stop(self) -> None:
+        self._over.set()
+        self.join()
+        with outages_logged():
+            broker.withdraw(self._station.redis, self._worker)
+            if self._station.redis.get(OFFICE) == self._token.encode():
+                self._station.redis.delete(OFFICE)
+
+    def _round(self) -> float:
+        """Returns how long to rest."""
+        client = self._station.redis
+        chores_due = time.monotonic() >= self._chores_at
+        if chores_due:
+            self._chores_at = time.monotonic() + CHORES_SECONDS
+            broker.announce(client, self._worker)
+        if not self._hold_office([OFFICE], [self._token, OFFICE_MS]):
+            return 1.0
+        if not client.exists(EPOCH):  # a new or wiped Redis has none of the messages that were sent
+            self._station.database.write(leases.take_back, held_too=False)
+            client.set(EPOCH, 1)
+        for casualty in broker.take_casualties(client):
+            reading.mourn(self._station, casualty)
+        for queue, length in broker.queue_lengths(client).items():
+            if length <= QUEUE_LENGTH // 2:
+                self._top_up(queue, QUEUE_LENGTH - length)
+        if chores_due:
+            self._tidy()
+        broker.await_nudge(client, LONGEST_ROUND)
+        return SHORTEST_ROUND
+
+    def _top_up(self, queue: str, room: int) -> None:
+        station = self._station
+        due = station.database.read(leases.due, WORK[queue], room)
+        if not due or (queue == DOWNLOADS and station.spool.is_full()):
+            return
+        for id_ in station.database.write(leases.queue, WORK[queue], due, station.config.lease_seconds):
+            self._app.send_task(TASKS[queue], [id_])
+
+    def _tidy(self) -> None:
+        station = self._station
+        if strays := station.database.read(removal.sweepable):
+            station.database.write(removal.sweep, strays)
+        station.drop_unawaited(station.spool.older_than(station.config.lease_seconds))  # left by a crash

@@ -1,0 +1,80 @@
+"""The cluster on one machine with no settings: a private Redis-compatible server and real workers.
+
+Whichever process holds the data folder's lock runs it. Others on the same folder use that one, and take over
+when its owner leaves.
+"""
+
+import fcntl
+import os
+import signal
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from db.ledger import leases
+from workers import broker, node, queue_server
+from workers.config import DOWNLOADS, PAGES, QUEUES, READS, ClusterError
+from workers.processes import ProcessGroup
+from workers.station import Station
+
+START_SECONDS = 20
+STOP_SECONDS = 5
+
+
+class EmbeddedCluster:
+    def __init__(self, station: Station, home: Path, readers: int) -> None:
+        self._station = station
+        self._home = home
+        self._readers = readers
+        self._group: ProcessGroup | None = None
+        self._stack = ExitStack()
+        self._lock = (home / "cluster.lock").open("w")
+        self.log_path = home / "workers.log"
+
+    def tend(self) -> None:
+        """Call this often: it starts the cluster if nobody runs it, and restarts whatever has died."""
+        try:
+            if self._group:
+                self._group.revive()
+            elif self._take_lock():
+                self._start()
+        except ClusterError as error:
+            raise ClusterError(f"{error}; see {self.log_path}") from None
+
+    def close(self) -> None:
+        with self._lock:
+            self._stack.close()
+
+    def _take_lock(self) -> bool:
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+        return True
+
+    def _start(self) -> None:
+        database, later = self._station.database, self._stack.callback
+        database.write(leases.take_back, held_too=True)
+        path = queue_server.socket_path(self._home)
+        self._group = group = ProcessGroup(self._stack.enter_context(self.log_path.open("w")), [self._lock.fileno()])
+        later(database.write, leases.refund)
+        later(path.unlink, missing_ok=True)
+        later(group.close)
+        group.start("queue server", queue_server.command(path, self._home), os.environ)
+        self._await_server(group)
+        node.start_consumers(group, self._station.config, QUEUES, self._readers)
+        # Nothing under way is worth waiting for. Only the readers' parent is asked, so that it collects its children.
+        later(group.end, {PAGES: signal.SIGKILL, DOWNLOADS: signal.SIGKILL, READS: signal.SIGQUIT}, STOP_SECONDS)
+        later(node.start_dispatcher(self._station, QUEUES, self._readers).stop)
+
+    def _await_server(self, group: ProcessGroup) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        while True:
+            try:
+                broker.reach(self._station.config.redis_url).close()
+                return
+            except ClusterError:
+                if time.monotonic() > deadline:
+                    raise
+            group.revive()
+            time.sleep(0.02)

@@ -1,0 +1,118 @@
+"""A turn on a lane: fetch one host's URLs one after another, over one connection."""
+
+import logging
+import time
+from dataclasses import replace
+
+from crawler.addresses import is_private_origin
+from crawler.visit import Visitor
+from redis import RedisError
+from sqlalchemy import Connection
+
+from crawler.outcomes import Failed, Outcome, Postponed, Target, Validators
+from db.ledger import leases, seeding, visits
+from db.ledger.leases import Lease, Work
+from db.ledger.visits import Visit
+from db.schema import PAGE
+from workers import broker, recording
+from workers.plan import Plan
+from workers.sharing import RedisMemory, RedisPace
+from workers.spool import digest
+from workers.station import Station
+
+log = logging.getLogger(__name__)
+
+TURN_SECONDS = 10.0  # then the lane goes to the back, so that hosts beyond the number of threads get their share
+ROOM_POLL_SECONDS = 0.2
+
+
+class Fetcher:
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self._database = station.database
+        self._config = station.config
+        self._visitor = Visitor(RedisPace(station.redis), RedisMemory(station.redis))
+
+    def take_turn(self, work: Work, lane_id: int) -> None:
+        lease = self._database.write(leases.claim, work, lane_id, self._config.lease_seconds)
+        if not lease:
+            return
+        deadline = time.monotonic() + TURN_SECONDS
+        with self._station.renewing(lease):
+            visit = self._database.write(self._advance, lease, True)
+            while visit:
+                visit = self._step(lease, visit, deadline)
+        broker.nudge(self._station.redis)
+
+    def _step(self, lease: Lease, visit: Visit, deadline: float) -> Visit | None:
+        """Fetch one URL; then record it and take the next in one transaction."""
+        plan = self._station.plan(visit.crawl_id)
+        try:
+            outcome = self._spool(self._visit(visit, plan))
+            blobs = recording.bytes_of(outcome)
+            go_on = time.monotonic() < deadline and not self._station.stopping.is_set()
+            go_on = go_on and not (blobs and self._station.spool.is_full())
+        except RedisError:
+            self._database.write(self._commit, lease, visit, Postponed(1.0), plan, False)
+            raise
+        wanted, following = self._database.write(self._commit, lease, visit, outcome, plan, go_on)
+        self._station.drop_unawaited({digest(data) for data in blobs} - wanted)
+        if wanted:
+            broker.nudge(self._station.redis)
+        return following
+
+    def _visit(self, visit: Visit, plan: Plan) -> Outcome:
+        target = Target(
+            visit.url,
+            "page" if visit.kind == PAGE else "image",
+            visit.site,
+            visit.depth,
+            visit.seed,
+            self._trusted(visit),
+            visit.referer,
+            Validators(visit.etag, visit.last_modified),
+        )
+        rules = plan.rules if visit.site_seeded else replace(plan.rules, headers=())
+        try:
+            return self._visitor.visit(target, rules)
+        except RedisError:
+            raise
+        except Exception as error:  # a fault of ours costs this URL, never its lane
+            log.exception("fetching %s", visit.url)
+            return Failed(f"internal error: {type(error).__name__}")
+
+    def _trusted(self, visit: Visit) -> frozenset[str]:
+        """A seed's name is resolved once: one that was public then gains no trust by turning private."""
+        seeds = {visit.site: visit.site_trusted} | ({visit.origin: visit.origin_trusted} if visit.origin_seeded else {})
+        for origin, trusted in seeds.items():
+            if trusted is None and (private := is_private_origin(origin)) is not None:
+                self._database.write(seeding.settle_trust, origin, private)
+                seeds[origin] = private
+        return frozenset(origin for origin, trusted in seeds.items() if trusted)
+
+    def _spool(self, outcome: Outcome) -> Outcome:
+        """Put the outcome's bytes in Redis, waiting for room.
+
+        Only a page's first inline image waits: the readers cannot make room while the rest are unrecorded.
+        """
+        for position, data in enumerate(recording.bytes_of(outcome)):
+            while not self._station.spool.put(data, past_cap=position > 0):
+                if self._station.stopping.wait(ROOM_POLL_SECONDS):
+                    return Postponed(0.0)
+        return outcome
+
+    def _commit(
+        self, connection: Connection, lease: Lease, visit: Visit, outcome: Outcome, plan: Plan, go_on: bool
+    ) -> tuple[frozenset[str], Visit | None]:
+        if not leases.renew(connection, lease, self._config.lease_seconds):
+            return frozenset(), None
+        after = recording.Aftermath()
+        if visits.still_wanted(connection, visit):
+            after = recording.record(connection, visit, outcome, plan, self._config)
+        return after.wanted, self._advance(connection, lease, go_on and not after.rest_until, after.rest_until)
+
+    def _advance(self, connection: Connection, lease: Lease, go_on: bool, rest_until: float = 0.0) -> Visit | None:
+        if go_on and (visit := visits.take(connection, lease.id, self._config.max_attempts)):
+            return visit
+        leases.release_lane(connection, lease, rest_until)
+        return None

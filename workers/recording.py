@@ -1,0 +1,118 @@
+"""Writing what the crawler found into the ledger."""
+
+import time
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from crawler import urls
+from crawler.outcomes import Download, Failed, Outcome, Page, Postponed, Skipped, Unchanged
+from db.ledger import frontier, pages, readings, seeding, visits
+from db.ledger.frontier import Entry, key_of
+from db.ledger.pages import Content, Shown
+from db.ledger.visits import Visit
+from db.schema import DONE, FAILED, IMAGE, PAGE
+from workers.config import Config
+from workers.plan import Plan
+from workers.spool import digest
+
+BACK_OFF = 4  # each wait is this many times the one before
+
+
+@dataclass(frozen=True)
+class Aftermath:
+    """What is left to do once an outcome is committed."""
+
+    wanted: frozenset[str] = frozenset()  # of the bytes that it brought, those that a reader will ask for
+    rest_until: float = 0.0  # when its lane may go on
+
+
+def entry_for(kind: str, url: str, depth: int = 0, refusal: str | None = None) -> Entry:
+    return Entry(kind, url, urls.origin(url), urls.host(url), depth, refusal)
+
+
+def bytes_of(outcome: Outcome) -> list[bytes]:
+    if isinstance(outcome, Page):
+        return [image.data for image in outcome.images if image.data is not None]
+    return [outcome.data] if isinstance(outcome, Download) else []
+
+
+def content_of(page: Page) -> Content:
+    entries = [
+        *(entry_for(PAGE, link.url, link.depth) for link in page.links),
+        *(entry_for(IMAGE, each.url) if each.data is None else Entry(IMAGE, each.url) for each in page.images),
+        *(Entry(bad.kind, bad.url, refusal=bad.reason) for bad in page.bad_links),
+    ]
+    shown = [Shown(image.url, image.alt, image.page) for image in page.images]
+    return Content(page.title, page.text, entries, shown, page.pruned, page.note, **vars(page.validators))
+
+
+def record(connection: Connection, visit: Visit, outcome: Outcome, plan: Plan, config: Config) -> Aftermath:
+    match outcome:
+        case Page():
+            return Aftermath(_record_page(connection, visit, outcome, plan))
+        case Download():
+            return Aftermath(_record_download(connection, visit, outcome, plan))
+        case Unchanged():
+            visits.unchanged(connection, visit)
+        case Skipped(reason):
+            visits.skip(connection, visit.id, reason)
+        case Postponed(seconds):
+            visits.hand_back(connection, visit)
+            return Aftermath(rest_until=time.time() + seconds)
+        case Failed():
+            return Aftermath(rest_until=_record_failure(connection, visit, outcome, config))
+    return Aftermath()
+
+
+def record_inline_images(connection: Connection, page: Page, ids: dict[bytes, int], crawl_id: int) -> frozenset[str]:
+    """Queue a page's data: URIs for reading, and return the digests of those that need it."""
+    inline = {ids.get(key_of(IMAGE, image.url)): image.data for image in page.images if image.data is not None}
+    if not inline:
+        return frozenset()
+    unread = readings.unread(connection, [url_id for url_id in inline if url_id])
+    digests = sorted((digest(inline[url_id]), url_id) for url_id in unread)
+    return frozenset(sha256 for sha256, url_id in digests if readings.downloaded(connection, url_id, sha256, crawl_id))
+
+
+def _record_page(connection: Connection, visit: Visit, page: Page, plan: Plan) -> frozenset[str]:
+    page_id, site_id = visit.id, visit.site_id
+    if (visit.kind, visit.url) != (PAGE, page.url):
+        final = entry_for(PAGE, page.url, visit.depth)
+        if visit.seed and final.origin and final.origin != visit.site:
+            site_id = seeding.other_site(connection, visit.crawl_id, final.origin, visit.site_id)
+        page_id = frontier.ensure(connection, final, site_id, found_on=visit.found_on)
+        visits.lead_on(connection, visit, page_id)
+    ids = pages.record(connection, page_id, site_id, content_of(page), plan.budget)
+    return record_inline_images(connection, page, ids, visit.crawl_id)
+
+
+def _record_download(connection: Connection, visit: Visit, download: Download, plan: Plan) -> frozenset[str]:
+    url_id = visit.id
+    if visit.kind != IMAGE:
+        image = entry_for(IMAGE, visit.url)
+        url_id = frontier.ensure(connection, image, visit.site_id, found_on=visit.found_on, seed=visit.seed)
+        visits.void(connection, visit.id, DONE, None)
+        if visit.found_on:
+            pages.show(connection, visit.found_on, url_id)
+    sha256 = digest(download.data)
+    by = plan.recipe.label if plan.reread else None
+    wanted = readings.downloaded(connection, url_id, sha256, visit.crawl_id, by=by, **vars(download.validators))
+    return frozenset([sha256] if wanted else [])
+
+
+def _record_failure(connection: Connection, visit: Visit, failure: Failed, config: Config) -> float:
+    """Returns when the host may be asked again."""
+    now = time.time()
+    if failure.gone:
+        visits.void(connection, visit.id, FAILED, failure.reason)
+    elif failure.passing and visit.attempts + 1 < config.max_attempts:
+        again = now + max(config.retry_seconds * BACK_OFF**visit.attempts, failure.retry_after)
+        visits.defer(connection, visit, failure.reason, again)
+        if failure.host_down:
+            return again
+    else:
+        visits.fail(connection, visit.id, failure.reason)
+        if failure.host_down:
+            visits.charge_lane(connection, visit, failure.reason, config.max_attempts)
+    return now + failure.retry_after if failure.retry_after else 0.0
