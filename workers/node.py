@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict
 
+from pipeline.cores import ONE_THREAD
 from workers.app import make_app
 from workers.broker import Worker
 from workers.config import CONFIG_VARIABLE, READS, Config
@@ -19,9 +20,6 @@ from workers.station import Station
 
 TEND_SECONDS = 0.5
 GRACE_SECONDS = 25  # inside the 30 s that Kubernetes gives; what is left then is handed on by its lease
-
-# Each library would otherwise start a thread for every core, in every process.
-ONE_THREAD = dict.fromkeys(("OMP_THREAD_LIMIT", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def serve(station: Station, queues: Sequence[str], readers: int, stop: threading.Event) -> None:

@@ -1,0 +1,27 @@
+"""From a file's bytes to the RGB pictures that the stages read."""
+
+from dataclasses import dataclass
+
+from PIL import Image
+
+from pipeline.errors import UnreadableImage
+
+MAX_PIXELS = 100_000_000
+SMALLEST_SIDE = 5  # no letter is lower
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """The size is the one a browser shows. Scenes are RGB or RGBA, and may be at another scale."""
+
+    format: str
+    width: int
+    height: int
+    scenes: tuple[Image.Image, ...]
+
+
+def check_size(width: int, height: int, max_pixels: int) -> None:
+    if width * height > max_pixels:
+        raise UnreadableImage(f"too large: {width} x {height} is over the limit of {max_pixels:,} pixels")
+    if min(width, height) < SMALLEST_SIDE:
+        raise UnreadableImage(f"too small to hold text: {width} x {height} pixels")

@@ -1,0 +1,105 @@
+"""Tesseract on one level line of dark text: in this process, or as a command."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+
+from pipeline.errors import SetupError
+from pipeline.recognise import languages
+from pipeline.results import Word
+from pipeline.stages import Pixels
+
+Engine = Callable[[Pixels], list[Word]]
+
+SINGLE_LINE = 7  # Tesseract's page segmentation mode
+VARIABLES = {"tessedit_do_invert": "0", "preserve_interword_spaces": "1", "user_defined_dpi": "300"}
+
+os.environ.setdefault("OMP_THREAD_LIMIT", "1")
+
+
+def best(lang: str) -> Engine:
+    try:
+        return InProcess(lang)
+    except ImportError:  # tesserocr has no wheel for this system
+        return Command(lang)
+
+
+class InProcess:
+    def __init__(self, lang: str) -> None:
+        import tesserocr
+
+        self._word_level = tesserocr.RIL.WORD
+        self._iterate = tesserocr.iterate_level
+        variables = VARIABLES | {"debug_file": os.devnull}
+        try:
+            self._api = tesserocr.PyTessBaseAPI(
+                _pack_folder(self, lang), lang, SINGLE_LINE, oem=tesserocr.OEM.LSTM_ONLY, variables=variables
+            )
+        except RuntimeError as error:
+            raise SetupError(f"Tesseract cannot load the language packs {lang!r}: install them again") from error
+
+    def __call__(self, line: Pixels) -> list[Word]:
+        height, width = line.shape
+        self._api.SetImageBytes(line.tobytes(), width, height, 1, width)
+        text = self._api.GetUTF8Text()
+        if not text.strip():
+            return []
+        level = self._word_level
+        pieces = [
+            Word(each.GetUTF8Text(level).strip(), each.BoundingBox(level), each.Confidence(level) / 100)
+            for each in self._iterate(self._api.GetIterator(), level)
+            if not each.Empty(level)
+        ]
+        return _joined([piece for piece in pieces if piece.text], text)
+
+
+class Command:
+    def __init__(self, lang: str) -> None:
+        if not shutil.which("tesseract"):
+            raise SetupError("the tesseract command is missing: install it, as with `apt-get install tesseract-ocr`")
+        self._lang = lang
+        settings = " ".join(f"-c {name}={value}" for name, value in VARIABLES.items())
+        self._config = f'--tessdata-dir "{_pack_folder(self, lang)}" --psm {SINGLE_LINE} --oem 1 {settings}'
+
+    def __call__(self, line: Pixels) -> list[Word]:
+        import pytesseract
+
+        table = pytesseract.image_to_data(line, self._lang, self._config)
+        rows = [row.split("\t") for row in table.splitlines()[1:]]
+        words = [
+            (text.strip(), *map(int, box), float(sure)) for *_, x, y, w, h, sure, text in rows for box in [(x, y, w, h)]
+        ]
+        return [Word(text, (x, y, x + w, y + h), sure / 100) for text, x, y, w, h, sure in words if text]
+
+
+def _pack_folder(owner: object, lang: str) -> str:
+    """Tesseract takes one folder, so packs from several are linked into one that lasts as long as `owner`."""
+    packs = languages.find(lang).values()
+    if len(folders := {pack.parent for pack in packs}) == 1:
+        return str(folders.pop())
+    folder = tempfile.mkdtemp(prefix="inkdex-packs-")
+    weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
+    for pack in packs:
+        Path(folder, pack.name).symlink_to(pack)
+    return folder
+
+
+def _joined(pieces: list[Word], text: str) -> list[Word]:
+    """Tesseract gives each Hangul or Han character as a word; only the line's text shows where the spaces are."""
+    words: list[Word] = []
+    end = 0
+    for piece in pieces:
+        start = text.find(piece.text, end)
+        if words and start == end:
+            last = words.pop()
+            (left, top, right, bottom), size = last.box, len(last.text) + len(piece.text)
+            box = (min(left, piece.box[0]), min(top, piece.box[1]), max(right, piece.box[2]), max(bottom, piece.box[3]))
+            sure = (last.confidence * len(last.text) + piece.confidence * len(piece.text)) / size
+            words.append(Word(last.text + piece.text, box, sure))
+        else:
+            words.append(piece)
+        end = start + len(piece.text) if start >= 0 else end
+    return words

@@ -1,0 +1,67 @@
+"""Each line at a standard height (dissertation, section 5.2), extracted, and read by Tesseract."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pipeline.extract import grey
+from pipeline.recognise import engines
+from pipeline.recognise.engines import Engine
+from pipeline.recognise.strip import Strip
+from pipeline.results import Word
+from pipeline.stages import Extractor, Line, Pixels
+
+HEIGHT = 50  # section 5.2: more gains nothing
+FRAME = 8
+LONGEST_LINE = 8000
+SURE = 0.8  # a line with a word below this gets a second look
+LEAST_CONFIDENCE = 0.55
+SECOND_LOOK_SCORE = 0.55
+
+
+def in_process(lang: str) -> "TesseractRecogniser":
+    return TesseractRecogniser(engines.best(lang))
+
+
+def by_command(lang: str) -> "TesseractRecogniser":
+    return TesseractRecogniser(engines.Command(lang))
+
+
+class TesseractRecogniser:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def __call__(self, picture: Pixels, lines: Sequence[Line], extract: Extractor) -> Sequence[Sequence[Word]]:
+        return [
+            self.best(Strip.of(picture, line), extract, LEAST_CONFIDENCE, persist=line.score >= SECOND_LOOK_SCORE)
+            for line in lines
+        ]
+
+    def read(self, strip: Strip, extract: Extractor, height: int = HEIGHT) -> list[Word]:
+        """One look, with every word that Tesseract gives."""
+        ink = extract(strip.pixels(height, min(1.0, LONGEST_LINE * strip.height / height / strip.length)))
+        size = np.array(ink.shape[::-1] * 2)
+        return [
+            Word(word.text, strip.part(*((np.array(word.box) - FRAME) / size).clip(0, 1)).box, word.confidence)
+            for word in self._engine(np.pad(ink, FRAME, constant_values=255))
+        ]
+
+    def best(self, strip: Strip, extract: Extractor, least: float, *, persist: bool = True) -> list[Word]:
+        """The words of the best look that have at least this confidence."""
+        best: list[Word] = []
+        for look in _looks(strip, extract):
+            best = max(best, self.read(*look), key=worth)
+            if not persist or (best and all(word.confidence >= SURE for word in best if len(word.text) > 2)):
+                break
+        return [word for word in best if word.confidence >= least and any(map(str.isalnum, word.text))]
+
+
+def _looks(strip: Strip, extract: Extractor) -> Iterator[tuple[Strip, Extractor, int]]:
+    for turned in (strip.turned(1), strip.turned(3)) if strip.is_vertical else (strip,):
+        yield turned, extract, HEIGHT
+        yield turned, grey.extract, HEIGHT * 3 // 4
+
+
+def worth(words: Sequence[Word]) -> float:
+    """About how many characters are right."""
+    return sum(word.confidence**3 * sum(map(str.isalnum, word.text)) for word in words)

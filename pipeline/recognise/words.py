@@ -1,0 +1,100 @@
+"""From a line's letters to its words: where they part, and the box of each."""
+
+import unicodedata
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.recognise.ctc import Letter
+from pipeline.recognise.strip import Strip
+from pipeline.results import Word
+from pipeline.stages import Pixels
+
+SURE_SPACE = 0.3
+LIKELY_SPACE = 0.02  # the network is shy of spaces; from here on, one is believed unless the ink is against it
+POSSIBLE_SPACE = 0.0005  # and from here on, if the ink is for it
+WIDE_GAP = 2.0  # times the line's usual gap between letters
+LEAST_GAP = 0.14  # line heights
+COLOUR_CHANGE = 110  # city-block distance between the inks on either side
+
+
+def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray[np.bool_]) -> list[Word]:
+    height, width = ink.shape
+    filled = ink[height // 5 : height - height // 5].sum(axis=0)
+    centres = [min(round(letter.place * width), width - 1) for letter in letters]
+    gaps = [_emptiest(filled, start, end) for start, end in pairwise(centres)]
+    cuts = [max(centres[0] - height // 2, 0), *(cut for cut, _ in gaps), min(centres[-1] + height // 2 + 1, width)]
+    usual = float(np.median([size for _, size in gaps])) if gaps else 0.0
+    starts = [0]
+    for place in range(1, len(letters)):
+        size = gaps[place - 1][1]
+        wide = size >= max(WIDE_GAP * usual, usual + LEAST_GAP * height)
+        if _parts(
+            letters[place - 1], letters[place], wide or _changes_colour(letters, cuts, place, crop, ink), size > usual
+        ):
+            starts.append(place)
+    return [
+        Word(
+            unicodedata.normalize("NFC", "".join(letter.text for letter in letters[start:end])),
+            strip.part(*_inked(ink, cuts[start], cuts[end])).box,
+            confidence(letters[start:end]),
+        )
+        for start, end in pairwise([*starts, len(letters)])
+    ]
+
+
+def confidence(letters: Sequence[Letter]) -> float:
+    """Between the mean and the least, since one wrong letter spoils a word. Punctuation does not count."""
+    sure = [letter.confidence for letter in letters if letter.text.isalnum()] or [each.confidence for each in letters]
+    if any(is_wide(letter.text) for letter in letters):  # a run of Han is many words
+        return sum(sure) / len(sure)
+    return (sum(sure) / len(sure) + min(sure)) / 2 if sure else 0.0
+
+
+def is_wide(text: str) -> bool:
+    return unicodedata.east_asian_width(text[0]) in "WF"
+
+
+def _parts(before: Letter, after: Letter, ink_parts: bool, ink_allows: bool) -> bool:
+    if after.space_before >= SURE_SPACE:
+        return True
+    if is_wide(before.text) or is_wide(after.text) or not (before.text + after.text).isalnum():
+        return False
+    return after.space_before >= (POSSIBLE_SPACE if ink_parts else LIKELY_SPACE if ink_allows else SURE_SPACE / 2)
+
+
+def _emptiest(filled: np.ndarray, start: int, end: int) -> tuple[int, int]:
+    """The middle of the widest run of the emptiest columns, and its width if they are blank."""
+    between = filled[start : end + 1]
+    edges = np.flatnonzero(np.diff(between == between.min(), prepend=False, append=False))
+    widest = int((edges[1::2] - edges[::2]).argmax()) * 2
+    size = int(edges[widest + 1] - edges[widest])
+    return start + int(edges[widest]) + size // 2, 0 if between.min() else size
+
+
+def _changes_colour(
+    letters: Sequence[Letter], cuts: list[int], place: int, crop: Pixels, ink: NDArray[np.bool_]
+) -> bool:
+    """Whether two letters of one ink are followed by two of another."""
+    if not (2 <= place <= len(letters) - 2 and POSSIBLE_SPACE <= letters[place].space_before < SURE_SPACE):
+        return False
+    inks = [crop[:, start:end][ink[:, start:end]] for start, end in pairwise(cuts[place - 2 : place + 3])]
+    if not all(len(each) for each in inks):
+        return False
+    steps = np.abs(np.diff([each.mean(axis=0) for each in inks], axis=0)).sum(axis=1)
+    return bool(steps[1] > max(COLOUR_CHANGE, 2 * steps[0], 2 * steps[2]))
+
+
+def _inked(ink: NDArray[np.bool_], start: int, end: int) -> tuple[float, float, float, float]:
+    """The ink between two columns, as shares of the line. Ink from the lines above and below is left out."""
+    height, width = ink.shape
+    end = max(end, start + 1)
+    blank = np.flatnonzero(~ink[:, start:end].any(axis=1))
+    top = int(blank[blank < height * 0.4].max(initial=-1)) + 1
+    bottom = int(blank[blank > height * 0.6].min(initial=height))
+    columns = np.flatnonzero(ink[top:bottom, start:end].any(axis=0))
+    if len(columns):
+        start, end = start + int(columns[0]), start + int(columns[-1]) + 1
+    return start / width, top / height, end / width, bottom / height

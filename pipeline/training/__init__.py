@@ -1,0 +1,1 @@
+"""Fitting the learned stages, from images that are generated here."""
