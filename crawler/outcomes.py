@@ -58,6 +58,7 @@ class Page:
     images: tuple[ImageLink, ...] = ()
     bad_links: tuple[BadLink, ...] = ()
     pruned: bool = False  # wider rules (depth, patterns, subdomains) would follow more of its links
+    partial: bool = False  # a stylesheet could not be had for now, so it may show more images than these
     note: str | None = None  # why it gave no images, where that is known
     validators: Validators = Validators()
 

@@ -130,6 +130,7 @@ def _postgresql_engine(address: URL) -> Engine:
     defaults = {"connect_timeout": "10", "keepalives_idle": "20", "tcp_user_timeout": "30000"}
     return create_engine(
         address.set(query={**defaults, **address.query}),
+        connect_args={"prepare_threshold": None},  # the best plan for a search depends on its words
         pool_size=4,
         max_overflow=4,
         pool_timeout=BUSY_SECONDS,

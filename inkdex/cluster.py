@@ -9,7 +9,6 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING
 
-from pipeline.cores import usable_cores
 from redis import RedisError
 from sqlalchemy.exc import OperationalError
 
@@ -19,6 +18,7 @@ from inkdex import progress
 from inkdex.errors import InkdexError, UsageError
 from inkdex.progress import Report
 from inkdex.settings import Settings
+from pipeline.cores import usable_cores
 from workers import broker
 from workers.config import QUEUES, READS, ClusterError
 from workers.station import Station

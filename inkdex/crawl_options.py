@@ -6,12 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from pipeline.methods import Recipe
-
 import inkdex
 from crawler.rules import Rules
 from inkdex.errors import UsageError
 from inkdex.settings import Settings
+from pipeline.methods import Recipe
 
 if TYPE_CHECKING:
     from workers.plan import Plan

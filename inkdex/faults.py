@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from db.index.search import QueryError
 from sqlalchemy import exc
 
 from db.database import DatabaseError, describe
+from db.index.query import QueryError
 from inkdex.errors import InkdexError, UsageError
 from pipeline.errors import SetupError
 from workers.config import ClusterError

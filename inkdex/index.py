@@ -13,12 +13,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from crawler.urls import BadUrl
-from db.index import search
 from sqlalchemy import ColumnElement
 
-from db import catalogue
+from crawler.urls import BadUrl
+from db import audit, catalogue, hosts
+from db.audit import Audit
 from db.database import Database
+from db.index import query as language
+from db.index import search
 from db.ledger import frontier, removal, reports, seeding
 from db.ledger.reports import Problem
 from db.schema import FAILED, SKIPPED, urls
@@ -30,7 +32,6 @@ from inkdex.settings import Settings
 
 if TYPE_CHECKING:
     from crawler.seeds import BadSeed, Seed
-
     from inkdex.cluster import Cluster
     from inkdex.seeding import Seeding
 
@@ -101,7 +102,7 @@ class Index:
             self.cluster().check()
         crawl_id = self._database.write(seeding.begin, plan.to_options())
         given = [seeds] if isinstance(seeds, str) else seeds
-        planted = plant(self._database, crawl_id, given, trust_private_seeds, on_batch)
+        planted = plant(self._database, crawl_id, given, trust_private_seeds, self.settings.max_url_length, on_batch)
         if refresh:
             self._database.write(seeding.refresh, crawl_id)
         return planted
@@ -191,7 +192,7 @@ class Index:
         """Take a site (a host, or a URL with no path) or one URL out of index and frontier. Returns how many URLs."""
         url = _parse(target)
         if urlsplit(url)[2:4] == ("/", ""):
-            return self._database.write(removal.remove_site, reports.on_host(*_host_and_port(url)))
+            return self._database.write(removal.remove_site, hosts.on_host(*language.host_and_port(url)))
         return self._database.write(removal.remove_url, url)
 
     @explained()
@@ -199,9 +200,26 @@ class Index:
         self, query: str, *, limit: int = 20, cursor: str | None = None, exact: bool = False, **filters: Any
     ) -> search.Results:
         """The best matches. `filters` are the fields of `Filters`; pass `next_cursor` back for the next page."""
-        return self._database.read(
-            search.search, query, limit=limit, cursor=cursor, exact=exact, filters=search.Filters(**filters)
-        )
+        return self._database.read(search.search, self._query(query, filters), limit=limit, cursor=cursor, exact=exact)
+
+    def export(self, query: str = "", *, exact: bool = False, **filters: Any) -> Iterator[catalogue.Image]:
+        """Every match, best first, or with no query and no filter every image. Memory stays level."""
+        with explained(), self._database.reading() as connection:
+            if query or any(value is not None for value in filters.values()):
+                yield from search.every_match(connection, self._query(query, filters), exact=exact)
+            else:
+                yield from catalogue.every_image(connection)
+
+    @explained()
+    def audit(self, *, site: str | None = None, limit: int | None = None) -> Audit:
+        """The pages with words that exist only inside their images, worst first."""
+        within = [urls.c.lane_id.in_(hosts.lanes_of(*language.host_and_port(site)))] if site else []
+        return self._database.read(audit.audit, within, limit)
+
+    @explained()
+    def recent(self, limit: int = 20) -> list[catalogue.Image]:
+        """The newest images that have text."""
+        return self._database.read(catalogue.recent, limit)
 
     @explained()
     def image(self, image_id: str) -> catalogue.Image | None:
@@ -217,6 +235,10 @@ class Index:
     def image_count(self) -> int:
         return self._database.read(reports.image_count)
 
+    def _query(self, text: str, filters: dict[str, Any]) -> language.Query:
+        parsed = language.parse(text, self.settings.max_query_length, self.settings.max_query_terms)
+        return replace(parsed, filters=(*parsed.filters, language.Filters(**filters)))
+
 
 def _parse(text: str) -> str:
     from crawler.seeds import parse_seed
@@ -227,11 +249,5 @@ def _parse(text: str) -> str:
         raise UsageError(f"{text!r} is no host or URL: {error}") from error
 
 
-def _host_and_port(url: str) -> tuple[str, int | None]:
-    from crawler.urls import host
-
-    return host(url), urlsplit(url).port
-
-
 def _within(site: str | None, crawl_id: int | None) -> list[ColumnElement[bool]]:
-    return seeding.in_crawl(crawl_id) + ([reports.of_host(*_host_and_port(_parse(site)))] if site else [])
+    return seeding.in_crawl(crawl_id) + ([hosts.of_host(*language.host_and_port(site))] if site else [])

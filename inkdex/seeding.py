@@ -1,12 +1,10 @@
 """From what a person gave as seeds to rows of the ledger."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice
 
-from crawler.seeds import BadSeed, Seed, parse_seed, seed_kind
-from crawler.urls import BadUrl
-
+from crawler.seeds import BadSeed, Seed, seed_from
 from db.database import Database
 from db.ledger import seeding
 from db.ledger.frontier import PARAMETERS_A_STATEMENT, Entry
@@ -29,12 +27,13 @@ def plant(
     crawl_id: int,
     given: Iterable[str | Seed | BadSeed],
     trust: bool,
+    longest: int,
     on_batch: Callable[[int], None],
 ) -> Seeding:
     """Seed in batches, so that memory stays level and workers can write in between."""
     total = bad_count = 0
     bad: list[BadSeed] = []
-    seeds = _parsed(given)
+    seeds = (seed_from(each, longest=longest) if isinstance(each, str) else each for each in given)
     while batch := list(islice(seeds, PARAMETERS_A_STATEMENT)):
         refused = [each for each in batch if isinstance(each, BadSeed)]
         database.write(seeding.seed, crawl_id, [_entry(each) for each in batch], trust=trust)
@@ -45,24 +44,7 @@ def plant(
     return Seeding(crawl_id, total - bad_count, bad_count, tuple(bad))
 
 
-def _parsed(given: Iterable[str | Seed | BadSeed]) -> Iterator[Seed | BadSeed]:
-    for each in given:
-        if not isinstance(each, str):
-            yield each
-            continue
-        try:
-            url = parse_seed(each)
-        except BadUrl as error:
-            yield BadSeed(0, _storable(each), str(error))
-        else:
-            yield Seed(url, seed_kind(url))
-
-
 def _entry(seed: Seed | BadSeed) -> Entry:
     if isinstance(seed, Seed):
         return entry_for(seed.kind, seed.url)
     return Entry(PAGE, seed.text, refusal=f"seed line {seed.line}: {seed.reason}" if seed.line else seed.reason)
-
-
-def _storable(text: str) -> str:
-    return text[:200].replace("\0", "").encode(errors="replace").decode()

@@ -1,6 +1,5 @@
 """The PP-OCRv6 networks, from the files that the rapidocr package installs, run by OpenVINO on one thread."""
 
-import bisect
 import importlib.util
 import sys
 from functools import cache
@@ -16,10 +15,7 @@ from pipeline.stages import Pixels
 # OpenVINO reports its use over the network on import, unless this module cannot be imported.
 sys.modules["openvino_telemetry"] = None  # type: ignore[assignment]
 
-import openvino
-
-# Each new input shape costs OpenVINO about 50 ms and 5 MB, so sides are padded up to one of few lengths.
-SIDES = (32, 64, 96, 128, 160, 192, 256, 320, 384, 448, 512, 640, 768, 896, 1024, 1280, 1536, 1792, 2048)
+import openvino  # noqa: E402
 
 
 @cache
@@ -50,12 +46,8 @@ class Network:
         options = {"INFERENCE_NUM_THREADS": 1, "NUM_STREAMS": 1, "ENABLE_CPU_PINNING": False}
         self._request = _core().compile_model(model, "CPU", options).create_infer_request()
 
-    def __call__(self, picture: Pixels, height: int, width: int, fill: float = 0.0) -> NDArray[np.float32]:
-        """The output for a picture padded to this size. It is valid until the next call."""
-        batch = np.full((1, 3, height, width), fill, np.float32)
-        batch[0, :, : picture.shape[0], : picture.shape[1]] = picture.transpose(2, 0, 1)[::-1] / np.float32(127.5) - 1
+    def __call__(self, picture: Pixels, width: int) -> NDArray[np.float32]:
+        """The output for a picture padded to this width. It is valid until the next call."""
+        batch = np.zeros((1, 3, len(picture), width), np.float32)
+        batch[0, ..., : picture.shape[1]] = picture.transpose(2, 0, 1)[::-1] / np.float32(127.5) - 1
         return self._request.infer(batch, share_inputs=True, share_outputs=True)[0][0]
-
-
-def padded(side: int) -> int:
-    return SIDES[bisect.bisect_left(SIDES, side)] if side <= SIDES[-1] else -(-side // 512) * 512

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from crawler.seeds import seed_kind
-from crawler.urls import BadUrl, normalise
-from crawler.warc import read_warc
 from sqlalchemy import Connection
 
 from crawler.outcomes import Download, Failed, Outcome, Page, Skipped
+from crawler.scope import kind_of
+from crawler.urls import BadUrl, normalise
+from crawler.warc import read_warc
 from db.ledger import frontier, pages, readings, seeding, visits
 from db.ledger.frontier import Entry
 from db.schema import FAILED, IMAGE, PAGE, SKIPPED
@@ -33,13 +33,13 @@ def index_archive(station: Station, crawl_id: int, path: Path, wait: Callable[[]
 
 
 def _record(connection: Connection, crawl_id: int, url: str, outcome: Outcome) -> frozenset[str]:
-    kind = PAGE if isinstance(outcome, Page) else IMAGE if isinstance(outcome, Download) else seed_kind(url)
     try:
-        entry = recording.entry_for(kind, normalise(url), refusal=NOT_ARCHIVED)
-    except BadUrl as error:
-        reason = outcome.reason if isinstance(outcome, Skipped | Failed) else str(error)
-        frontier.add(connection, [Entry(kind, url, refusal=reason)], [None])
+        url = normalise(url)
+    except BadUrl:  # a damaged record is named by its place in the file
+        frontier.add(connection, [Entry(PAGE, url, refusal=getattr(outcome, "reason", NOT_ARCHIVED))], [None])
         return frozenset()
+    kind = PAGE if isinstance(outcome, Page) else IMAGE if isinstance(outcome, Download) else kind_of(url)
+    entry = recording.entry_for(kind, url, refusal=NOT_ARCHIVED)
     site_id = seeding.other_site(connection, crawl_id, entry.origin or "")
     url_id = frontier.ensure(connection, entry, site_id, archived=True)
     match outcome:

@@ -4,12 +4,12 @@ import logging
 import time
 from dataclasses import replace
 
-from crawler.addresses import is_private_origin
-from crawler.visit import Visitor
 from redis import RedisError
 from sqlalchemy import Connection
 
+from crawler.addresses import is_private_origin
 from crawler.outcomes import Failed, Outcome, Postponed, Target, Validators
+from crawler.visit import Visitor
 from db.ledger import leases, seeding, visits
 from db.ledger.leases import Lease, Work
 from db.ledger.visits import Visit

@@ -3,10 +3,9 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from pipeline.methods import Recipe
-
 from crawler.rules import Limits, Rules
 from db.ledger.pages import Budget
+from pipeline.methods import Recipe
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import logging
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from pipeline.methods import Recipe
 from redis import RedisError
 
 from db.ledger import readings
 from db.ledger.readings import Read, Result
 from db.schema import FAILED, SKIPPED
 from pipeline.errors import SetupError, UnreadableImage
+from pipeline.methods import Recipe
 from workers import broker
 from workers.broker import Casualty
 from workers.plan import Plan

@@ -44,7 +44,7 @@ def content_of(page: Page) -> Content:
         *(Entry(bad.kind, bad.url, refusal=bad.reason) for bad in page.bad_links),
     ]
     shown = [Shown(image.url, image.alt, image.page) for image in page.images]
-    return Content(page.title, page.text, entries, shown, page.pruned, page.note, **vars(page.validators))
+    return Content(page.title, page.text, entries, shown, page.pruned, page.partial, page.note, **vars(page.validators))
 
 
 def record(connection: Connection, visit: Visit, outcome: Outcome, plan: Plan, config: Config) -> Aftermath:

@@ -31,6 +31,7 @@ class Content:
     entries: Sequence[Entry]  # every link, image and bad link
     shown: Sequence[Shown]
     pruned: bool
+    partial: bool  # it may show more, so what it showed before stays
     note: str | None
     etag: str | None = None
     last_modified: str | None = None
@@ -61,7 +62,7 @@ def record(
     )
     connection.execute(delete(page_texts).where(page_texts.c.page_id == page_id))
     connection.execute(page_texts.insert(), {"page_id": page_id, "title": content.title, "text": content.text})
-    _show(connection, page_id, content.shown, ids)
+    _show(connection, page_id, content, ids)
     return ids
 
 
@@ -109,13 +110,13 @@ def _move_nearer(connection: Connection, depths: dict[int, int]) -> None:
         frontier.reopen(connection, urls.c.id.in_(batch), urls.c.pruned, **NO_VALIDATORS)
 
 
-def _show(connection: Connection, source_id: int, shown: Sequence[Shown], ids: dict[bytes, int]) -> None:
+def _show(connection: Connection, source_id: int, content: Content, ids: dict[bytes, int]) -> None:
     alts: dict[tuple[int, int], str] = {}
-    for image in shown:
+    for image in content.shown:
         if url_id := ids.get(key_of(IMAGE, image.url)):
             place = (ids.get(key_of(PAGE, image.page), source_id) if image.page else source_id, url_id)
             alts[place] = alts.get(place) or image.alt
-    before = set(connection.scalars(_UNSHOW, {"page": source_id}))
+    before = set() if content.partial else set(connection.scalars(_UNSHOW, {"page": source_id}))
     if alts:
         insert = upsert(connection, appearances)
         insert = insert.on_conflict_do_update(  # a page's own word replaces a sitemap's, never the other way round

@@ -17,7 +17,6 @@ from db.schema import (
     crawl_sites,
     crawls,
     images,
-    lanes,
     sites,
     urls,
 )
@@ -63,18 +62,6 @@ def recent_crawls(connection: Connection, limit: int, only: int | None) -> list[
         first = theirs.with_only_columns(sites.c.origin).join(sites).order_by(crawl_sites.c.site_id).limit(SITES_NAMED)
         found.append(Crawl(id_, created_at, tuple(connection.scalars(first)), connection.execute(theirs).scalar_one()))
     return found
-
-
-def on_host(host: str, port: int | None) -> ColumnElement[bool]:
-    """Picks the lanes of a host and its subdomains."""
-    named = or_(lanes.c.host == host, lanes.c.host.endswith(f".{host}", autoescape=True))
-    return named & lanes.c.origin.endswith(f":{port}") if port else named
-
-
-def of_host(host: str, port: int | None) -> ColumnElement[bool]:
-    """Picks the URLs that are on a host, or that its seeds led to."""
-    seeded = select(sites.c.id).where(sites.c.origin.in_(select(lanes.c.origin).where(on_host(host, port))))
-    return or_(urls.c.lane_id.in_(select(lanes.c.id).where(on_host(host, port))), urls.c.site_id.in_(seeded))
 
 
 def counts(connection: Connection, *which: ColumnElement[bool]) -> tuple[Counts, Counts]:

@@ -19,7 +19,6 @@ from inkdex.errors import InkdexError, UsageError
 
 if TYPE_CHECKING:
     from crawler.seeds import BadSeed, Seed
-
     from inkdex.index import Index
     from inkdex.seeding import Seeding
 

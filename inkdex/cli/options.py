@@ -37,3 +37,5 @@ Verifier = Annotated[str | None, _stage("verifier")]
 Extractor = Annotated[str | None, _stage("extractor")]
 Grouper = Annotated[str | None, _stage("grouper")]
 Recogniser = Annotated[str | None, _stage("recogniser")]
+
+Exact = Annotated[bool, Option("--exact", help="No near misses: only the words as typed.")]

@@ -10,12 +10,16 @@ from numpy.typing import NDArray
 from pipeline import networks
 from pipeline.stages import Pixels, Quad, Region
 
-GLANCE_PIXELS = 110_000  # the detector costs by the pixel, so the first look is small
-LEAST_GLANCE_SCALE = 0.3
+# The detector costs by the pixel. The first look enlarges small pictures, whose text is small, and reduces large ones.
+ENLARGE_TO, REDUCE_TO = 100_000, 200_000
+FIRST_SCALES = (0.3, 1.5)
 MOST_PIXELS = 2_200_000
-MOST_SCALE = 2.0
-SMALL_HEIGHT = 15.0  # lines lower than this in the detector's input are often missed or run together
-WANTED_HEIGHT = 20.0
+MOST_SCALE = 1.5
+SMALL_HEIGHT = 11.0  # lines lower than this in the detector's input are often missed or run together
+WANTED_HEIGHT = 18.0
+WORTH_A_LOOK = 1.4  # times the first scale
+# Each new input shape costs OpenVINO about 50 ms and 5 MB, so a picture is stretched a little to one of few.
+SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864, 1152, 1536, 2048, 2720, 3616])
 TEXT_LEVEL = 0.3  # the probability at which a pixel is text
 LEAST_SCORE = 0.5
 HINT_SCORE = 0.35
@@ -31,25 +35,24 @@ class NeuralLocaliser:
     def __call__(self, picture: Pixels) -> Sequence[Region]:
         area = picture.shape[0] * picture.shape[1]
         most = min(MOST_SCALE, math.sqrt(MOST_PIXELS / area))
-        scale = min(max(math.sqrt(GLANCE_PIXELS / area), LEAST_GLANCE_SCALE), most, 1.5)
-        regions = self.detect(picture, scale)
-        heights = [_height(region) for region in regions]
-        if heights and min(heights) * scale < SMALL_HEIGHT:
-            closer = min(max(WANTED_HEIGHT / min(heights), scale * 1.5), most)
-            if closer > scale * 1.2:
-                regions = self.detect(picture, closer)
+        scale = min(float(np.clip(math.sqrt(np.clip(area, ENLARGE_TO, REDUCE_TO) / area), *FIRST_SCALES)), most)
+        regions = self._detect(picture, scale)
+        lowest = min(map(_height, regions), default=math.inf)
+        closer = min(WANTED_HEIGHT / lowest, most)
+        if lowest * scale < SMALL_HEIGHT and closer >= WORTH_A_LOOK * scale:
+            regions = self._detect(picture, closer)
         return [region for region in regions if region.score >= LEAST_SCORE]
 
-    def detect(self, picture: Pixels, scale: float) -> list[Region]:
-        height, width = (max(round(side * scale), 1) for side in picture.shape[:2])
-        resized = cv2.resize(picture, (width, height), interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
-        rows, columns = networks.padded(height), networks.padded(width)
-        top, left = (rows - height) // 2, (columns - width) // 2
-        framed = cv2.copyMakeBorder(
-            resized, top, rows - height - top, left, columns - width - left, cv2.BORDER_REPLICATE
-        )
-        logits = self._network(framed, rows, columns)[0, top : top + height, left : left + width]
+    def _detect(self, picture: Pixels, scale: float) -> list[Region]:
+        height = _nearest_side(picture.shape[0] * scale)
+        width = _nearest_side(picture.shape[1] * scale)
+        resized = cv2.resize(picture, (width, height), interpolation=cv2.INTER_AREA if scale < 0.8 else cv2.INTER_CUBIC)
+        logits = self._network(resized, width)[0]
         return _regions(logits, np.array([picture.shape[1] / width, picture.shape[0] / height]))
+
+
+def _nearest_side(length: float) -> int:
+    return int(SIDES[np.abs(np.log(SIDES / length)).argmin()])
 
 
 def _regions(logits: NDArray[np.float32], to_picture: NDArray[np.float64]) -> list[Region]:
@@ -61,29 +64,28 @@ def _regions(logits: NDArray[np.float32], to_picture: NDArray[np.float64]) -> li
         inside = labels[y : y + height, x : x + width] == label
         score = float(np.mean(1 / (1 + np.exp(-logits[y : y + height, x : x + width][inside]))))
         if score >= HINT_SCORE and min(width, height) >= 2:
-            corners = _outline(inside) + np.array([x, y])
-            corners *= to_picture
+            corners = _outline(inside, to_picture) + np.array([x, y]) * to_picture
             left, top, right, bottom = (*np.floor(corners.min(0)).astype(int), *np.ceil(corners.max(0)).astype(int))
             quad: Quad = tuple(map(tuple, corners.tolist()))  # type: ignore[assignment]
             regions.append(Region((int(left), int(top), int(right), int(bottom)), score, whole_line=True, quad=quad))
     return regions
 
 
-def _outline(core: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """The grown rectangle around a line's core, clockwise from its top left."""
-    (x, y), (width, height), degrees = cv2.minAreaRect(cv2.findNonZero(core.view(np.uint8)))
+def _outline(core: NDArray[np.bool_], to_picture: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The grown rectangle around a line's core, in the picture's scale and clockwise from its top left."""
+    hull = cv2.convexHull(cv2.findNonZero(core.view(np.uint8))).reshape(-1, 2)
+    (x, y), (width, height), degrees = cv2.minAreaRect(((hull + 0.5) * to_picture).astype(np.float32))
     turns = round(degrees / 90)
     degrees -= 90 * turns
-    if turns % 2:
-        width, height = height, width
-    if (abs(degrees) < LEVEL_DEGREES and core.shape[0] <= height + 3) or max(width, height) < 1.5 * min(width, height):
-        height, width = core.shape[0] - 1, core.shape[1] - 1
-        x, y, degrees = width / 2, height / 2, 0
-    width, height = width + 1, height + 1
+    width, height = np.array((height, width) if turns % 2 else (width, height)) + to_picture
+    level = np.array(core.shape[::-1]) * to_picture
+    is_level = abs(degrees) < LEVEL_DEGREES and level[1] <= height + 2 * to_picture[1]
+    if is_level or max(width, height) < 1.5 * min(width, height):  # a near square has no direction
+        (width, height), (x, y), degrees = level, level / 2, 0
     margin = GROWTH * width * height / (2 * (width + height))
     half = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * (width / 2 + margin, height / 2 + margin)
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-    return half @ np.array([[cos, sin], [-sin, cos]]) + (x + 0.5, y + 0.5)
+    return half @ np.array([[cos, sin], [-sin, cos]]) + (x, y)
 
 
 def _height(region: Region) -> float:

@@ -8,7 +8,8 @@ from pipeline import networks
 from pipeline.stages import Pixels
 
 STEP = 8  # pixels of input for each output column
-BLANK, SPACE = 0, -1
+SPACE = -1
+NEGLIGIBLE = 9.0  # classes whose logit is this far below the best add nothing to the softmax
 
 
 @dataclass(frozen=True)
@@ -27,12 +28,13 @@ class LetterNetwork:
         self._network = networks.Network(networks.without_last_step(model))
 
     def __call__(self, line: Pixels) -> list[Letter]:
-        height, width = line.shape[:2]
-        logits = self._network(line, height, networks.padded(max(width, 2 * STEP)))[: -(-width // STEP) + 1]
+        width = line.shape[1]
+        logits = self._network(line, padded(width))[: -(-width // STEP) + 1]
         best = logits.argmax(axis=1)
-        odds = np.exp((logits - logits.max(axis=1, keepdims=True)).clip(-30))
-        total = odds.sum(axis=1)
-        sure, space = 1 / total, odds[:, SPACE] / total
+        peak = logits[np.arange(len(best)), best]
+        steps, rivals = np.divmod(np.flatnonzero(logits > peak[:, None] - NEGLIGIBLE), logits.shape[1])
+        sure = 1 / np.bincount(steps, np.exp(logits[steps, rivals] - peak[steps]))
+        space = sure * np.exp(logits[:, SPACE] - peak)
         starts = np.flatnonzero(np.diff(best, prepend=-1))
         letters, after = [], 0
         for start, end in zip(starts, [*starts[1:], len(best)], strict=True):
@@ -41,6 +43,12 @@ class LetterNetwork:
                 letters.append(Letter(text, float(sure[start:end].max()), (start + end) / 2 * STEP / width, gap))
                 after = end - 1
         return letters
+
+
+def padded(width: int) -> int:
+    """Each new input shape costs OpenVINO about 50 ms, so widths go up in steps of about a quarter."""
+    step = max(2 ** (width.bit_length() - 3), 32)
+    return -(-width // step) * step
 
 
 def _accept_any_height(model: "networks.openvino.Model") -> None:

@@ -1,5 +1,6 @@
 """From a line's letters to its words: where they part, and the box of each."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
@@ -14,10 +15,11 @@ from pipeline.stages import Pixels
 
 SURE_SPACE = 0.3
 LIKELY_SPACE = 0.02  # the network is shy of spaces; from here on, one is believed unless the ink is against it
-POSSIBLE_SPACE = 0.0005  # and from here on, if the ink is for it
+POSSIBLE_SPACE = 0.00005  # and from here on, if the ink is for it
 WIDE_GAP = 2.0  # times the line's usual gap between letters
 LEAST_GAP = 0.14  # line heights
 COLOUR_CHANGE = 110  # city-block distance between the inks on either side
+BAR_AMONG_CAPITALS = re.compile(r"(?<![a-z])l(?=[A-Z]{2})|(?<=[A-Z]{2})l(?=[A-Z])")  # most fonts draw I and l alike
 
 
 def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray[np.bool_]) -> list[Word]:
@@ -37,7 +39,7 @@ def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray
             starts.append(place)
     return [
         Word(
-            unicodedata.normalize("NFC", "".join(letter.text for letter in letters[start:end])),
+            _spelled(letters[start:end]),
             strip.part(*_inked(ink, cuts[start], cuts[end])).box,
             confidence(letters[start:end]),
         )
@@ -55,6 +57,10 @@ def confidence(letters: Sequence[Letter]) -> float:
 
 def is_wide(text: str) -> bool:
     return unicodedata.east_asian_width(text[0]) in "WF"
+
+
+def _spelled(letters: Sequence[Letter]) -> str:
+    return BAR_AMONG_CAPITALS.sub("I", unicodedata.normalize("NFC", "".join(letter.text for letter in letters)))
 
 
 def _parts(before: Letter, after: Letter, ink_parts: bool, ink_allows: bool) -> bool:

@@ -1,0 +1,196 @@
+"""Fetching a URL politely. Each hop of a redirect is checked like a new URL."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from http.client import HTTPException
+
+import requests
+import urllib3
+from cachetools import LRUCache, TTLCache
+from requests.cookies import RequestsCookieJar, extract_cookies_to_jar, get_cookie_header
+
+from crawler import replies, robots, urls
+from crawler.addresses import PrivateAddress
+from crawler.outcomes import Failed, Postponed, Skipped, Target
+from crawler.replies import REDIRECTS, Ended, Reply
+from crawler.robots import Robots
+from crawler.rules import Rules
+from crawler.sharing import Memory, Pace
+from crawler.transport import Exchange, Overdue, Transport
+
+CHUNK_BYTES = 65_536
+SITES_KEPT = 2000
+LONGEST_WAIT_UNDER_WAY = 300  # a visit that has begun sleeps out a host's delay: starting over would never end
+NETWORK_ERRORS = (requests.RequestException, urllib3.exceptions.HTTPError, HTTPException, OSError, UnicodeError)
+
+
+@dataclass
+class Errand:
+    """What the requests of one visit have in common."""
+
+    target: Target
+    rules: Rules
+    under_way: bool = False
+
+
+@dataclass(frozen=True)
+class Wish:
+    """What is wanted of one URL."""
+
+    most_bytes: Callable[[bytes, str], int]  # from a body's first bytes and its type; may raise Ended
+    headers: dict[str, str] = field(default_factory=dict)
+    conditional: dict[str, str] = field(default_factory=dict)
+    check_hop: Callable[[str], None] = lambda url: None
+    is_robots: bool = False
+
+
+class Fetcher:
+    """Safe to share between threads. Whatever keeps it from getting a reply raises Ended."""
+
+    def __init__(self, pace: Pace, memory: Memory) -> None:
+        self._pace = pace
+        self._memory = memory
+        self._transport = Transport()
+        self._lock = threading.Lock()
+        self._robots: TTLCache[str, Robots] = TTLCache(SITES_KEPT, 600)
+        self._jars: LRUCache[tuple[float, str], RequestsCookieJar] = LRUCache(SITES_KEPT)
+
+    def fetch(self, url: str, wish: Wish, errand: Errand) -> Reply:
+        limits = errand.rules.limits
+        logged_in = not wish.is_robots
+        for hop in range(limits.redirects + 1):
+            logged_in = logged_in and urls.origin(url) == errand.target.site  # once lost, it stays lost
+            headers = {"User-Agent": errand.rules.user_agent, **wish.headers, **dict(errand.rules.headers * logged_in)}
+            if hop == 0 or errand.target.kind == "image":  # a page that redirects is stored under its last URL
+                headers |= wish.conditional
+            reply = self._request(url, headers, wish, errand, self._permitted_delay(url, wish, errand))
+            errand.under_way |= not wish.is_robots
+            if reply.retry_after:
+                self._pace.pause(urls.origin(url), reply.retry_after)
+            if reply.status not in REDIRECTS or "Location" not in reply.headers:
+                return reply
+            url = _next_hop(reply, limits.url_length)
+            wish.check_hop(url)
+        raise Ended(Failed(f"redirect loop: more than {limits.redirects} redirects"))
+
+    def robots_of(self, origin: str, errand: Errand) -> Robots:
+        key = f"robots {errand.rules.started} {origin}"
+        with self._lock:
+            known = self._robots.get(key)
+        if known:
+            return known
+        if (body := self._memory.get(key)) is not None:
+            known = Robots(body, errand.rules.user_agent)
+        else:
+            body = self._fetch_robots(origin, errand)
+            known = Robots(body, errand.rules.user_agent)
+            if known.delay > errand.rules.delay:
+                self._pace.pause(origin, known.delay)
+            self._memory.put(key, body, robots.KEEP_SECONDS)
+        with self._lock:
+            self._robots[key] = known
+        return known
+
+    def _fetch_robots(self, origin: str, errand: Errand) -> bytes:
+        wish = Wish(lambda *_: robots.MOST_BYTES, is_robots=True)
+        try:
+            reply = self.fetch(f"{origin}/robots.txt", wish, errand)
+        except Ended as end:
+            if isinstance(end.outcome, Failed) and not (end.outcome.passing or end.outcome.host_down):
+                return b""  # such as a redirect loop, which the RFC counts as having no file
+            if isinstance(end.outcome, Failed):
+                raise Ended(replace(end.outcome, host_down=True)) from None
+            raise
+        if reply.status >= 500 or reply.status == 429:
+            raise Ended(replace(replies.failure_of_status(reply, "robots.txt: "), host_down=True))
+        return reply.body
+
+    def _permitted_delay(self, url: str, wish: Wish, errand: Errand) -> float:
+        if wish.is_robots:
+            return errand.rules.delay
+        rules = self.robots_of(urls.origin(url), errand)
+        if not rules.allows(url):
+            raise Ended(Skipped("forbidden by robots.txt"))
+        return max(errand.rules.delay, rules.delay)
+
+    def _request(self, url: str, headers: dict[str, str], wish: Wish, errand: Errand, delay: float) -> Reply:
+        origin, seconds = urls.origin(url), errand.rules.limits.request_seconds
+        may_be_private = errand.rules.allow_private or origin in errand.target.trusted
+        while True:
+            self._await_turn(origin, delay, errand)
+            exchange = Exchange(time.monotonic() + seconds, may_be_private, lambda: self._pace.sent(origin, delay))
+            try:
+                return self._exchange(url, headers, wish, errand, exchange)
+            except PrivateAddress as refusal:
+                raise Ended(Skipped(str(refusal))) from None
+            except Overdue:
+                reason = f"timed out: no complete answer in {seconds:g} s"
+                raise Ended(Failed(reason, passing=True, host_down=not exchange.sock)) from None
+            except NETWORK_ERRORS as error:
+                if not (exchange.reused and replies.was_hung_up(error)):  # else it was idle, and the server closed it
+                    raise Ended(replies.failure_of_error(error, connected=bool(exchange.sock))) from None
+            finally:
+                if not exchange.is_sent:
+                    self._pace.sent(origin, delay)
+
+    def _exchange(self, url: str, headers: dict[str, str], wish: Wish, errand: Errand, exchange: Exchange) -> Reply:
+        jar_key = (errand.rules.started, errand.target.site)
+        with self._lock:
+            jar = self._jars.get(jar_key)
+            if jar and (cookies := get_cookie_header(jar, requests.Request("GET", url))):
+                headers = headers | {"Cookie": "; ".join(filter(None, (headers.get("Cookie"), cookies)))}
+        with self._transport.get(url, headers, exchange) as response:
+            if "Set-Cookie" in response.headers:
+                with self._lock:
+                    extract_cookies_to_jar(
+                        self._jars.setdefault(jar_key, RequestsCookieJar()), response.request, response.raw
+                    )
+            return Reply(url, response.status_code, _headers(response), _body(response, wish))
+
+    def _await_turn(self, origin: str, delay: float, errand: Errand) -> None:
+        while seconds := self._pace.wait(origin, delay):
+            if not errand.under_way:
+                raise Ended(Postponed(seconds))
+            if seconds > LONGEST_WAIT_UNDER_WAY:
+                raise Ended(Failed(f"{urls.host(origin)} asks for a wait of {seconds:.0f} s", passing=True))
+            time.sleep(seconds)
+
+
+def _headers(response: requests.Response) -> requests.structures.CaseInsensitiveDict[str]:
+    if "X-Robots-Tag" in response.headers:  # a crawler's name holds for one header, so they must stay apart
+        response.headers["X-Robots-Tag"] = "\n".join(response.raw.headers.getlist("X-Robots-Tag"))
+    return response.headers
+
+
+def _body(response: requests.Response, wish: Wish) -> bytes:
+    chunks = response.raw.stream(CHUNK_BYTES, decode_content=True)
+    if not 200 <= response.status_code < 300:
+        announced = response.raw.length_remaining
+        if announced is not None and announced <= CHUNK_BYTES:
+            response.raw.drain_conn()  # which keeps the connection
+        return b""
+    body = bytearray()
+    while len(body) < 2048 and (chunk := next(chunks, b"")):
+        body += chunk
+    most = wish.most_bytes(bytes(body[:2048]), response.headers.get("Content-Type", "").lower())
+    while len(body) <= most and (wish.is_robots or len(body) + (response.raw.length_remaining or 0) <= most):
+        if not (chunk := next(chunks, b"")):
+            return bytes(body)
+        body += chunk
+    if wish.is_robots:
+        return bytes(body[:most].rpartition(b"\n")[0])
+    raise Ended(Skipped(f"too large: over the limit of {most:,} bytes"))
+
+
+def _next_hop(reply: Reply, longest: int) -> str:
+    # http.client reads headers as Latin-1, while servers send UTF-8 there.
+    location = reply.headers["Location"].encode("latin-1").decode("utf-8", "replace")
+    try:
+        url = urls.normalise(location, reply.url)
+    except urls.BadUrl as error:
+        raise Ended(Failed(f"bad redirect: {error}")) from None
+    if len(url) > longest:
+        raise Ended(Skipped(f"redirects to a URL longer than {longest:,} characters"))
+    return url

@@ -1,0 +1,66 @@
+"""URLs as a browser resolves them."""
+
+import re
+from urllib.parse import quote
+
+import ada_url
+
+SCHEMES = ("http:", "https:")
+CREDENTIALS = re.compile(r"(?<=//)[^/]*@")
+UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+_ASCII = "".join(map(chr, range(128)))
+
+
+class BadUrl(ValueError):
+    """The message is the reason."""
+
+
+class OtherScheme(BadUrl):
+    """A well-formed URL that is not for crawling, such as mailto: or javascript:."""
+
+
+def normalise(text: str, base: str | None = None, encoding: str = "utf-8") -> str:
+    """The absolute http or https URL, without fragment or credentials. `encoding` is that of the page naming it."""
+    if not text.isascii():
+        text = _with_encoded_query(UNSTORABLE.sub("\ufffd", text), encoding)
+    try:
+        url = ada_url.join_url(base, text) if base else ada_url.normalize_url(text)
+    except ValueError:
+        raise BadUrl("malformed URL") from None
+    if not url.startswith(SCHEMES):
+        raise OtherScheme("not an http or https URL")
+    url = url.partition("#")[0]
+    return CREDENTIALS.sub("", url, 1) if "@" in origin(url) else url
+
+
+def origin(url: str) -> str:
+    """`scheme://host[:port]` of a normalised URL."""
+    return url[: url.index("/", url.index("//") + 2)]
+
+
+def host(url: str) -> str:
+    return host_and_port(url)[0]
+
+
+def host_and_port(url: str) -> tuple[str, str]:
+    """Of a normalised URL or an origin. The port is empty if it is the scheme's own."""
+    authority = url.split("/", 3)[2]
+    name, colon, port = authority.rpartition(":")
+    return (name, port) if colon and port.isdigit() else (authority, "")
+
+
+def storable(text: str, length: int) -> str:
+    """Text from the web, cut to length, with its white space folded and nothing that SQL refuses."""
+    return UNSTORABLE.sub("\ufffd", " ".join(text[: 4 * length].split())[:length])
+
+
+def quotable(text: str) -> str:
+    """A bad URL as it may be shown in a report."""
+    return storable(CREDENTIALS.sub("", text[:1000]), 200)
+
+
+def _with_encoded_query(text: str, encoding: str) -> str:
+    path, mark, query = text.partition("?")
+    if encoding.startswith("utf"):
+        return text
+    return path + mark + quote(query, safe=_ASCII, encoding=encoding, errors="xmlcharrefreplace")

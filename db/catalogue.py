@@ -1,0 +1,124 @@
+"""Images as people see them: their words, the URLs that serve them and the pages that show them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Row, Select, bindparam, select
+
+from db.index.tables import keywords
+from db.schema import appearances, images, page_texts, thumbnails, urls
+
+MOST_SOURCES = 1000  # URLs, and pages, that a search result lists: a logo may be on a hundred thousand
+BATCH = 200
+SHA256 = re.compile("[0-9a-f]{64}")
+
+_page = urls.alias()
+_IDS = bindparam("ids", expanding=True)  # type: ignore[var-annotated]
+_IMAGES = select(images).where(images.c.id.in_(_IDS))
+_URLS = select(urls.c.image_id, urls.c.id, urls.c.url).where(urls.c.image_id.in_(_IDS))
+_PAGES = (
+    select(urls.c.image_id, _page.c.id, _page.c.url, page_texts.c.title, appearances.c.alt)
+    .join_from(urls, appearances, appearances.c.url_id == urls.c.id)
+    .join(_page, _page.c.id == appearances.c.page_id)
+    .outerjoin(page_texts, page_texts.c.page_id == _page.c.id)
+    .where(urls.c.image_id.in_(_IDS))
+)
+
+
+@dataclass(frozen=True)
+class Word:
+    text: str
+    box: tuple[int, int, int, int]
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Page:
+    url: str
+    title: str
+    alt: str
+
+
+@dataclass(frozen=True)
+class Image:
+    id: str  # the SHA-256 of its bytes
+    format: str
+    width: int
+    height: int
+    byte_count: int
+    reader: str
+    indexed_at: float
+    text: str
+    words: tuple[Word, ...]
+    image_urls: tuple[str, ...]
+    page_urls: tuple[str, ...]
+    pages: tuple[Page, ...]
+
+
+def image(connection: Connection, sha256: str) -> Image | None:
+    image_id = _id_of(connection, sha256)
+    return load(connection, [image_id], None).get(image_id) if image_id else None
+
+
+def thumbnail(connection: Connection, sha256: str) -> bytes | None:
+    return connection.scalar(
+        select(thumbnails.c.webp).where(thumbnails.c.image_id == (_id_of(connection, sha256) or 0))
+    )
+
+
+def recent(connection: Connection, limit: int) -> list[Image]:
+    """The newest images that have text."""
+    ids = connection.scalars(select(keywords.c.image_id).order_by(keywords.c.image_id.desc()).limit(limit)).all()
+    return list(reversed(load(connection, ids, MOST_SOURCES).values()))
+
+
+def every_image(connection: Connection) -> Iterator[Image]:
+    last = 0
+    while ids := connection.scalars(
+        select(images.c.id).where(images.c.id > last).order_by(images.c.id).limit(BATCH)
+    ).all():
+        yield from load(connection, ids, None).values()
+        last = ids[-1]
+
+
+def load(connection: Connection, ids: Sequence[int], most_sources: int | None) -> dict[int, Image]:
+    """By id, oldest first."""
+    served, shown = (_sources(connection, query, ids, most_sources) for query in (_URLS, _PAGES))
+    rows = sorted(connection.execute(_IMAGES, {"ids": ids}), key=lambda row: row.id)
+    return {row.id: _image(row, served[row.id], shown[row.id]) for row in rows}
+
+
+def text_of(lines: Sequence[Sequence[Sequence[Any]]]) -> str:
+    return "\n".join(" ".join(word[0] for word in line) for line in lines)
+
+
+def _id_of(connection: Connection, sha256: str) -> int | None:
+    return connection.scalar(select(images.c.id).where(images.c.sha256 == sha256)) if SHA256.fullmatch(sha256) else None
+
+
+def _sources(
+    connection: Connection, query: Select[Any], ids: Sequence[int], most: int | None
+) -> dict[int, list[Row[Any]]]:
+    """One query for all the images, unless that runs into the bound: then one for each."""
+    rows = list(connection.execute(query.limit(most), {"ids": ids}))
+    if len(rows) == most and len(ids) > 1:
+        rows = [row for id_ in ids for row in connection.execute(query.limit(most), {"ids": [id_]})]
+    grouped = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row.id):
+        grouped[row.image_id].append(row)
+    return grouped
+
+
+def _image(row: Row[Any], served: list[Row[Any]], shown: list[Row[Any]]) -> Image:
+    pages: dict[str, Page] = {}
+    for each in shown:
+        if each.url not in pages or not pages[each.url].alt:
+            pages[each.url] = Page(each.url, each.title or "", each.alt)
+    words = tuple(Word(text, (x0, y0, x1, y1), sure) for line in row.lines for text, x0, y0, x1, y1, sure in line)
+    facts = (row.sha256, row.format, row.width, row.height, row.byte_count, row.reader, row.indexed_at)
+    return Image(
+        *facts, text_of(row.lines), words, tuple(each.url for each in served), tuple(pages), tuple(pages.values())
+    )

@@ -1,0 +1,54 @@
+"""Each database's inverted index behind one function: FTS5 on SQLite, a GIN index of tsvectors on PostgreSQL.
+
+Only tokens reach either query syntax, and a token holds no quote or operator.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, column, literal_column, select, table, text
+
+from db.index.query import Phrase
+from db.index.tables import keywords
+
+Groups = Sequence[Sequence[Phrase]]
+
+
+@dataclass(frozen=True)
+class Syntax:
+    both: str
+    either: str
+    but_not: str
+    phrase: Callable[[Phrase], str]
+
+    def expression(self, wanted: Groups, unwanted: Sequence[Groups]) -> str:
+        return self.but_not.join(f"({self._all_of(groups)})" for groups in (wanted, *unwanted))
+
+    def _all_of(self, groups: Groups) -> str:
+        return self.both.join(f"({self.either.join(map(self.phrase, group))})" for group in groups)
+
+
+FTS5 = Syntax(" AND ", " OR ", " NOT ", lambda each: f'"{" ".join(each.tokens)}"{"*" * each.is_prefix}')
+TSQUERY = Syntax(
+    " & ", " | ", " & !", lambda each: " <-> ".join(f"'{token}'" for token in each.tokens) + ":*" * each.is_prefix
+)
+
+_fts = table("keywords_fts", column("rowid"))
+
+
+def matching(
+    connection: Connection, wanted: Groups, unwanted: Sequence[Groups] = ()
+) -> tuple[Select[Any], ColumnElement[Any]]:
+    """The `keywords` rows with a phrase of every wanted group, and the id column to order and bound them by."""
+    rows = select(keywords)
+    if not wanted:
+        others = (matching(connection, groups)[0].with_only_columns(keywords.c.image_id) for groups in unwanted)
+        return rows.where(*(keywords.c.image_id.not_in(each.correlate(None)) for each in others)), keywords.c.image_id
+    if connection.dialect.name == "sqlite":
+        match = literal_column("keywords_fts").op("MATCH")(FTS5.expression(wanted, unwanted))
+        # Adding 0 keeps SQLite from looking rows up in FTS5 one at a time, each with the whole query.
+        return rows.join_from(_fts, keywords, keywords.c.image_id == _fts.c.rowid + 0).where(match), _fts.c.rowid
+    condition = text("vector @@ CAST(:expression AS tsquery)")
+    expression = bindparam("expression", TSQUERY.expression(wanted, unwanted), unique=True)
+    return rows.where(condition.bindparams(expression)), keywords.c.image_id

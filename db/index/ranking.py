@@ -1,0 +1,114 @@
+"""An image's score for a query, and where the query's words are in it.
+
+A score depends on the image and the query alone, so the order of results holds while the index grows.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from db.catalogue import Word
+from db.index.query import Phrase
+from db.index.tokens import TOKEN, is_unspaced, tokens
+
+REPEAT_BONUS, MOST_REPEATS = 0.1, 3
+ADJACENT_BONUS = 0.5  # for query words that stand together in their order
+CROWD = 40  # among this many tokens a match loses half of what crowding can take
+NEAR_MISS_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Match:
+    text: str
+    box: tuple[int, int, int, int]
+    exact: bool
+
+
+@dataclass(frozen=True)
+class Group:
+    """Phrases as typed, of which one must occur, and the near misses that may stand in."""
+
+    exact: Sequence[Phrase]
+    near: Sequence[Phrase] = ()
+
+    @property
+    def phrases(self) -> list[Phrase]:
+        return [*self.exact, *self.near]
+
+
+class Scorer:
+    def __init__(self, groups: Sequence[Group]) -> None:
+        self._needles = [
+            [(_needle(each), len(each.tokens), 1 if each in group.exact else NEAR_MISS_SHARE) for each in group.phrases]
+            for group in groups
+        ]
+        self._together = _needle(Phrase(tuple(token for group in groups for token in group.exact[0].tokens)))
+
+    def __call__(self, text: str, weights: bytes) -> float:
+        """From 0 up to, but never reaching, 1."""
+        total = 0.0
+        for needles in self._needles:
+            for needle, size, share in needles:
+                if needle in text:
+                    found = [sum(weights[place : place + size]) for place in _places(text, needle)]
+                    total += share * max(found) / size / 255 * (1 + REPEAT_BONUS * min(len(found) - 1, MOST_REPEATS))
+        if len(self._needles) > 1 and self._together in text:
+            total *= 1 + ADJACENT_BONUS
+        total *= (0.75 + 0.25 * CROWD / (CROWD + len(weights))) / max(len(self._needles), 1)
+        return total / (total + 1)
+
+
+def matches(words: Sequence[Word], groups: Sequence[Group]) -> list[Match]:
+    """In reading order. Within a run of unspaced characters, only the matched part."""
+    owners = [(number, token) for number, word in enumerate(words) for token in tokens(word.text)]
+    text = f" {' '.join(token for _, token in owners)} "
+    hit: dict[int, bool] = {}
+    for group in groups:
+        for phrase in group.phrases:
+            for place in _places(text, _needle(phrase)):
+                for each in range(place, place + len(phrase.tokens)):
+                    hit[each] = hit.get(each, False) or phrase in group.exact
+    runs: list[list[int]] = []
+    for place in sorted(hit):
+        if runs and runs[-1][-1] == place - 1 and owners[place - 1][0] == owners[place][0]:
+            runs[-1].append(place)
+        else:
+            runs.append([place])
+    first_token = {number: place for place, (number, _) in reversed(list(enumerate(owners)))}
+    found = []
+    for run in runs:
+        number = owners[run[0]][0]
+        found.append(_match(words[number], run[0] - first_token[number], len(run), all(hit[place] for place in run)))
+    return list(dict.fromkeys(found))
+
+
+def _match(word: Word, first: int, count: int, exact: bool) -> Match:
+    own = tokens(word.text)
+    spans = _spans(word.text) if any(map(is_unspaced, own)) else []
+    if len(spans) != len(own):
+        return Match(word.text, word.box, exact)
+    start, end = spans[first][0], spans[first + count - 1][1]
+    widths = [1 if character.isascii() else 2 for character in word.text]
+    left, top, right, bottom = word.box
+    low, high = sum(widths[:start]) / sum(widths), sum(widths[:end]) / sum(widths)
+    if bottom - top > right - left:
+        box = (left, top + int(low * (bottom - top)), right, top + max(round(high * (bottom - top)), 1))
+    else:
+        box = (left + int(low * (right - left)), top, left + max(round(high * (right - left)), 1), bottom)
+    return Match(word.text[start:end], box, exact)
+
+
+def _spans(text: str) -> list[tuple[int, int]]:
+    return [found.span() for found in TOKEN.finditer(text)]
+
+
+def _needle(phrase: Phrase) -> str:
+    return f" {' '.join(phrase.tokens)}{'' if phrase.is_prefix else ' '}"
+
+
+def _places(text: str, needle: str) -> Iterator[int]:
+    place = counted = 0
+    start = text.find(needle)
+    while start >= 0:
+        place += text.count(" ", counted, start)
+        yield place
+        counted, start = start, text.find(needle, start + 1)

@@ -1,0 +1,99 @@
+"""Reading many files on several cores. A file that crashes or hangs its process costs only itself."""
+
+import multiprocessing
+import os
+import signal
+import time
+from collections.abc import Generator, Sequence
+from dataclasses import asdict
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+
+from pipeline.cores import ONE_THREAD
+from pipeline.errors import SetupError, UnreadableImage
+from pipeline.methods import Recipe
+from pipeline.results import Reading
+
+Outcome = Reading | str
+"""A reading, or why there is none."""
+
+
+def read_files(paths: Sequence[Path], recipe: Recipe, processes: int, seconds: float) -> Generator[Outcome, None, None]:
+    """In the order of `paths`."""
+    os.environ.update(ONE_THREAD)
+    waiting = iter(enumerate(paths))
+    slots = [_Slot(recipe, seconds) for _ in range(min(processes, len(paths)))]
+    finished: dict[int, Outcome] = {}
+    try:
+        for wanted in range(len(paths)):
+            while wanted not in finished:
+                for slot in slots:
+                    if slot.job is None and (job := next(waiting, None)):
+                        slot.give(*job)
+                busy = [slot for slot in slots if slot.job is not None]
+                wait([slot.pipe for slot in busy], max(min(slot.deadline for slot in busy) - time.monotonic(), 0))
+                finished.update(result for slot in busy if (result := slot.collect()))
+            yield finished.pop(wanted)
+    finally:
+        for slot in slots:
+            slot.end()
+
+
+class _Slot:
+    def __init__(self, recipe: Recipe, seconds: float) -> None:
+        self._recipe = recipe
+        self._seconds = seconds
+        self.job: int | None = None
+        self.deadline = 0.0
+        self._start()
+
+    def give(self, job: int, path: Path) -> None:
+        self.job, self.deadline = job, time.monotonic() + self._seconds
+        self.pipe.send(path)
+
+    def collect(self) -> tuple[int, Outcome] | None:
+        if self.job is None or not (self.pipe.poll() or time.monotonic() >= self.deadline):
+            return None
+        job, self.job = self.job, None
+        try:
+            if self.pipe.poll():
+                if isinstance(outcome := self.pipe.recv(), SetupError):
+                    raise outcome
+                return job, outcome
+            reason = f"reading took more than {self._seconds:g} s"
+        except (EOFError, ConnectionError):
+            reason = "it crashed its reader"
+        self.end()
+        self._start()
+        return job, reason
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self._process = context.Process(target=_serve, args=(theirs, self._recipe), daemon=True)
+        self._process.start()
+        theirs.close()
+
+
+def _serve(pipe: Connection, recipe: Recipe) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
+    from inkdex.reading import read
+
+    while True:
+        try:
+            path = pipe.recv()
+        except (EOFError, ConnectionError):
+            return
+        try:
+            pipe.send(read(path, **asdict(recipe)))
+        except UnreadableImage as error:
+            pipe.send(str(error))
+        except SetupError as error:
+            pipe.send(error)
+        except Exception as error:  # a fault of ours costs this file, and says so
+            pipe.send(f"internal error while reading: {error!r}")
