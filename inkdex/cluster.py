@@ -20,7 +20,7 @@ from inkdex.progress import Report
 from inkdex.settings import Settings
 from pipeline.cores import usable_cores
 from workers import broker
-from workers.config import QUEUES, READS, ClusterError
+from workers.config import QUEUES, READS
 from workers.station import Station
 
 if TYPE_CHECKING:
@@ -70,10 +70,7 @@ class Cluster:
 
     def check(self) -> None:
         if self.settings.redis_url:
-            try:
-                broker.reach(self.settings.redis_url).close()
-            except ClusterError as error:
-                raise InkdexError(f"{error} Start it, mend INKDEX_REDIS_URL, or unset that to work alone.") from error
+            broker.reach(self.settings.redis_url).close()
 
     def tend(self) -> None:
         """Keep the embedded workers running. Call it a few times a second."""
@@ -93,6 +90,13 @@ class Cluster:
                     self.tend()
             else:
                 node.serve(self.station, queues, self.readers, stop)
+
+    def is_ready(self) -> bool:
+        try:
+            self.station.database.read(reports.recent_crawls, 1, None)
+        except OperationalError:
+            return False
+        return bool(self.backlog())
 
     def backlog(self) -> Backlog | None:
         """None if Redis is not there, as between embedded crawls."""
@@ -137,7 +141,7 @@ class Cluster:
                 if on_progress and (began := time.monotonic()) >= count_at:
                     if (now := database.read(progress.status, crawl_id)) != shown:
                         shown, changed = now, began
-                    on_progress(now, self._notice(crawl_id) if began - changed > NOTICE_SECONDS else "")
+                    on_progress(now, self.notice(crawl_id) if began - changed > NOTICE_SECONDS else "")
                     count_at = began + (time.monotonic() - began) / POLL_SHARE
                 answered = time.monotonic()
             except OperationalError:
@@ -151,7 +155,8 @@ class Cluster:
             database.write(removal.sweep, strays)
         return database.read(progress.report, crawl_id)
 
-    def _notice(self, crawl_id: int | None) -> str:
+    def notice(self, crawl_id: int | None) -> str:
+        """What a crawl is waiting for, if anything."""
         if not (backlog := self.backlog()):
             return "waiting for Redis"
         served = {queue for worker in backlog.workers for queue in worker.queues}

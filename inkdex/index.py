@@ -6,7 +6,8 @@ What only crawling needs is imported where it is used, so that searching starts 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from contextlib import closing
+from dataclasses import asdict, replace
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -21,11 +22,12 @@ from db.audit import Audit
 from db.database import Database
 from db.index import query as language
 from db.index import search
+from db.index.ranking import Match
 from db.ledger import frontier, removal, reports, seeding
 from db.ledger.reports import Problem
 from db.schema import FAILED, SKIPPED, urls
 from inkdex import progress
-from inkdex.errors import UsageError
+from inkdex.errors import InkdexError, UsageError
 from inkdex.faults import explained
 from inkdex.progress import Report, Status
 from inkdex.settings import Settings
@@ -50,6 +52,7 @@ class Index:
         given: dict[str, Any] = {"home": home and Path(home), "database_url": database_url, "redis_url": redis_url}
         self.settings = replace(Settings.from_environment(), **{k: v for k, v in given.items() if v is not None})
         self._database = Database(self.settings.database())
+        self.name = self._database.name  # its URL, without the password
 
     def __enter__(self) -> Index:
         return self
@@ -180,8 +183,6 @@ class Index:
 
         Returns how many were queued, and how many cannot be fetched again.
         """
-        from dataclasses import asdict
-
         from inkdex.crawl_options import CrawlOptions
 
         recipe = CrawlOptions(**reader).recipe()
@@ -201,6 +202,11 @@ class Index:
     ) -> search.Results:
         """The best matches. `filters` are the fields of `Filters`; pass `next_cursor` back for the next page."""
         return self._database.read(search.search, self._query(query, filters), limit=limit, cursor=cursor, exact=exact)
+
+    @explained()
+    def matches(self, image: catalogue.Image, query: str) -> list[Match]:
+        """Where a query's words are in one image."""
+        return self._database.read(search.matches_in, image, self._query(query, {}))
 
     def export(self, query: str = "", *, exact: bool = False, **filters: Any) -> Iterator[catalogue.Image]:
         """Every match, best first, or with no query and no filter every image. Memory stays level."""
@@ -234,6 +240,17 @@ class Index:
     @explained()
     def image_count(self) -> int:
         return self._database.read(reports.image_count)
+
+    @explained()
+    def copy_to(self, database_url: str, on_table: Callable[[str, int], None] = lambda name, rows: None) -> None:
+        """Copy all of this index, the frontier too, into an empty database."""
+        from db import copying
+
+        with closing(Database(database_url)) as target, self._database.reading() as source, target.writing() as into:
+            try:
+                copying.copy(source, into, on_table)
+            except copying.NotEmpty:
+                raise InkdexError(f"{target.name} holds an index already: give an empty database") from None
 
     def _query(self, text: str, filters: dict[str, Any]) -> language.Query:
         parsed = language.parse(text, self.settings.max_query_length, self.settings.max_query_terms)

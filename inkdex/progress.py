@@ -29,7 +29,8 @@ class Report(Status):
     crawl_id: int | None  # None stands for all crawls
     finished: bool
     reached: bool  # whether any seed answered with something to index
-    remarks: tuple[str, ...]  # why nothing was found, or what is being waited for
+    stopped: bool  # whether it has URLs that `resume` would take up
+    remarks: tuple[str, ...]  # once finished: why a seed, or the whole crawl, gave nothing
 
 
 def status(connection: Connection, crawl_id: int | None) -> Status:
@@ -40,8 +41,10 @@ def report(connection: Connection, crawl_id: int | None) -> Report:
     now = status(connection, crawl_id)
     finished = not now.pending and reports.is_finished(connection, crawl_id)
     reached = reports.reached_a_seed(connection, crawl_id)
-    remarks = _why_nothing(connection, crawl_id, now) if finished else waiting_for(connection, crawl_id)
-    return Report(now.pages, now.images, crawl_id, finished, reached, tuple(remarks))
+    remarks = _why_nothing(connection, crawl_id, now) if finished else []
+    return Report(
+        now.pages, now.images, crawl_id, finished, reached, reports.was_stopped(connection, crawl_id), tuple(remarks)
+    )
 
 
 def waiting_for(connection: Connection, crawl_id: int | None) -> list[str]:

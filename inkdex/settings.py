@@ -59,9 +59,13 @@ class Settings:
             url_length=self.max_url_length,
         )
 
+    @property
+    def embedded_index(self) -> Path:
+        return self.home / "index.db"
+
     def database(self) -> str:
         """The URL in force: the one that was set, or a SQLite file in the home folder."""
-        return self.database_url or f"sqlite:///{quote(str(self.ensure_home() / 'index.db'))}"
+        return self.database_url or f"sqlite:///{quote(str(self.ensure_home() / self.embedded_index.name))}"
 
     def cluster(self) -> Config:
         return Config(

@@ -1,6 +1,7 @@
 """Putting lines from several looks at an image together, in reading order."""
 
 from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from pipeline.results import Box, Word
 Words = tuple[Word, ...]
 
 SAME_PLACE = 0.5  # of the smaller box
+SAME_LETTERS = 0.5  # of the shorter word
 CORE = 0.2  # of its height, left off a line's top and bottom, where it may touch its neighbours
 COLUMN_GAP = 1.5  # line heights
 
@@ -32,7 +34,8 @@ def without_doubles(lines: Sequence[Words]) -> list[Words]:
     boxes, owners = np.array([word.box for word, _ in words]), np.array([number for _, number in words])
     kept = np.zeros(len(words), bool)
     for place, (word, number) in enumerate(words):
-        kept[place] = not (overlaps(word.box, boxes[kept & (owners != number)]) > SAME_PLACE).any()
+        rivals = np.flatnonzero(kept & (owners != number) & (overlaps(word.box, boxes) > SAME_PLACE))
+        kept[place] = not any(_alike(word.text, words[rival][0].text) for rival in rivals)
     survivors = {pair for pair, keep in zip(words, kept, strict=True) if keep}
     thinned = (tuple(word for word in line if (word, number) in survivors) for number, line in enumerate(lines))
     return [line for line in thinned if line]
@@ -60,6 +63,12 @@ def reading_order(lines: Sequence[Words]) -> list[Words]:
         else:
             order.extend(part[np.lexsort((boxes[part, 0], boxes[part, 1] // np.median(heights[part]).clip(1)))])
     return [lines[number] for number in order]
+
+
+def _alike(one: str, other: str) -> bool:
+    """The boxes of slanted lines overlap too, so a double must also share most of its letters."""
+    blocks = SequenceMatcher(None, one.casefold(), other.casefold(), autojunk=False).get_matching_blocks()
+    return sum(block.size for block in blocks) > SAME_LETTERS * min(len(one), len(other))
 
 
 def _widest_gap(boxes: np.ndarray, part: np.ndarray, axis: int) -> tuple[float, np.ndarray, np.ndarray]:

@@ -14,6 +14,8 @@ from workers.config import QUEUES, ClusterError
 SOCKET_SECONDS = 10
 PRESENCE_SECONDS = 10
 
+REMEDY = "start it, or mend INKDEX_REDIS_URL"
+
 NUDGE = "inkdex:nudge"
 PRESENCE = "inkdex:worker:"
 CASUALTIES = "inkdex:casualties"
@@ -55,7 +57,9 @@ def reach(url: str) -> Any:
     try:
         client.ping()
     except (redis.RedisError, TypeError) as error:
-        raise ClusterError(f"cannot reach Redis at {without_password(url)}: {error}") from None
+        raise ClusterError(
+            f"cannot reach Redis at {without_password(url)} ({str(error).rstrip('.')}): {REMEDY}"
+        ) from None
     return client
 
 

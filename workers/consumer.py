@@ -4,8 +4,10 @@ import json
 import os
 import socket
 import sys
+import warnings
 
 from celery import signals
+from celery.exceptions import SecurityWarning
 
 from workers import logs
 from workers.app import make_app
@@ -14,6 +16,7 @@ from workers.config import CONFIG_VARIABLE, READS, Config
 
 def main(queue: str, concurrency: str) -> None:
     config = Config(**json.loads(os.environ.pop(CONFIG_VARIABLE)))
+    warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle under root; messages are JSON only
     signals.setup_logging.connect(lambda **_: logs.configure(config.log_format), weak=False)
     make_app(config).worker_main(
         [

@@ -3,7 +3,7 @@
 import base64
 import struct
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from itertools import islice
 
 from sqlalchemy import Connection, and_, func, select
@@ -81,6 +81,19 @@ def every_match(connection: Connection, query: Query, *, exact: bool = False) ->
         yield from _hits(connection, batch, None)
 
 
+def matches_in(connection: Connection, image: Image, query: Query) -> list[Match]:
+    """Where the query's words are in one image or, for those that are not there, their near misses."""
+    groups = (
+        Group(group.exact) if ranking.matches(image.words, [Group(group.exact)]) else group
+        for group in _forgiving(connection, query)
+    )
+    return ranking.matches(image.words, list(groups))
+
+
+def _forgiving(connection: Connection, query: Query) -> list[Group]:
+    return [Group(group, [miss for each in group for miss in near_misses(connection, each)]) for group in query.wanted]
+
+
 def _ranked(
     connection: Connection, query: Query, exact: bool, after: Place | None
 ) -> Iterator[tuple[Place, list[Group]]]:
@@ -94,10 +107,7 @@ def _ranked(
         yield from ((place, groups) for place in _tier(connection, query, groups, newest, after))
         after = None
     if not exact:
-        groups = [
-            replace(group, near=[miss for each in group.exact for miss in near_misses(connection, each)])
-            for group in groups
-        ]
+        groups = _forgiving(connection, query)
         if any(group.near for group in groups):
             yield from ((place, groups) for place in _tier(connection, query, groups, newest, after))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
 
-from db.ledger.seeding import in_crawl
+from db.ledger.seeding import STOPPED, in_crawl
 from db.schema import (
     DONE,
     FAILED,
@@ -114,6 +114,14 @@ def reached_a_seed(connection: Connection, crawl_id: int | None) -> bool:
         urls.c.state == DONE, (urls.c.state == SKIPPED) & (urls.c.kind == IMAGE), urls.c.image_id.is_not(None)
     )
     return bool(connection.scalar(select(exists().where(urls.c.seed, reached, *in_crawl(crawl_id)))))
+
+
+def was_stopped(connection: Connection, crawl_id: int | None) -> bool:
+    return bool(
+        connection.scalar(
+            select(exists().where(urls.c.state == SKIPPED, urls.c.reason == STOPPED, *in_crawl(crawl_id)))
+        )
+    )
 
 
 def commonest_reasons(

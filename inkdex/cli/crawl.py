@@ -13,9 +13,9 @@ from typer import Argument, Option
 
 from crawler.rules import Rules
 from inkdex.cli import options
-from inkdex.cli.terminal import counted, say
 from inkdex.crawl_options import CrawlOptions
 from inkdex.errors import InkdexError, UsageError
+from inkdex.terminal import counted, say
 
 if TYPE_CHECKING:
     from crawler.seeds import BadSeed, Seed

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from inkdex.cli import options
-from inkdex.cli.terminal import plain, print_json, say
+from inkdex.terminal import plain, print_json, say
 
 
 def errors(

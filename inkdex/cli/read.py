@@ -11,9 +11,9 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from inkdex.cli import options
-from inkdex.cli.terminal import plain, print_json, say
 from inkdex.errors import InkdexError
 from inkdex.settings import Settings
+from inkdex.terminal import plain, print_json, say
 from pipeline.cores import usable_cores
 from pipeline.methods import Recipe
 from pipeline.results import Reading

@@ -1,8 +1,8 @@
 """`inkdex reindex`."""
 
 from inkdex.cli import options
-from inkdex.cli.terminal import counted
 from inkdex.crawl_options import CrawlOptions
+from inkdex.terminal import counted
 
 
 def reindex(

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from inkdex.cli.terminal import counted, plain
+from inkdex.terminal import counted, plain
 
 
 def remove(targets: Annotated[list[str], Argument(metavar="SITE_OR_URL...", help="Hosts or URLs.")]) -> None:

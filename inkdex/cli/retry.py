@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from inkdex.cli import options
-from inkdex.cli.terminal import counted
+from inkdex.terminal import counted
 
 
 def retry(

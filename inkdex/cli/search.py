@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from inkdex.cli import options
-from inkdex.cli.terminal import plain, print_json, say
+from inkdex.terminal import plain, print_json, say
 
 if TYPE_CHECKING:
     from db.index.search import Hit

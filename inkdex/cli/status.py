@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from inkdex.cli import options
-from inkdex.cli.terminal import counted, plain, print_json
+from inkdex.terminal import counted, plain, print_json
 
 if TYPE_CHECKING:
     from inkdex.index import Index

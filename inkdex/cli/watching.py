@@ -12,9 +12,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from db.ledger.reports import Counts
-from inkdex.cli.terminal import counted, plain, say
 from inkdex.index import Index, OnProgress
 from inkdex.progress import Report, Status
+from inkdex.terminal import counted, plain, say
 
 RATE_SECONDS = 30
 LOG_SECONDS = 5  # between lines, where standard error is no terminal

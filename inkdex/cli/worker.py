@@ -23,6 +23,9 @@ def worker(
     ] = None,
     more_queues: Annotated[list[str] | None, Argument(hidden=True)] = None,  # as in --queues pages downloads
     workers: options.Workers = None,
+    health: Annotated[
+        str | None, Option(metavar="HOST:PORT", envvar="INKDEX_HEALTH", help="Answer /healthz and /readyz here.")
+    ] = None,
 ) -> None:
     """Do the fetching and reading for the cluster at INKDEX_REDIS_URL and INKDEX_DATABASE_URL.
 
@@ -31,13 +34,20 @@ def worker(
     from inkdex.faults import explained
     from inkdex.index import Index
     from workers import logs
+    from workers.health import serve_health
 
     chosen = {name.strip() for names in (*(queues or QUEUES), *(more_queues or ())) for name in names.split(",")}
     if unknown := chosen - set(QUEUES):
         raise UsageError(f"there is no queue {min(unknown)!r}: choose from {', '.join(QUEUES)}")
+    host, _, port = (health or "").rpartition(":")
+    if health and not (port.isascii() and port.isdigit() and int(port) < 2**16):
+        raise UsageError(f"--health must look like 127.0.0.1:8766, not {health!r}")
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     with explained(), Index() as index:
         logs.configure(index.settings.log_format)
-        index.cluster(workers).serve([queue for queue in QUEUES if queue in chosen], stop)
+        cluster = index.cluster(workers)
+        if health:
+            serve_health(host or "127.0.0.1", int(port), cluster.is_ready)
+        cluster.serve([queue for queue in QUEUES if queue in chosen], stop)

@@ -2,24 +2,30 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline import networks
+from pipeline.results import Box
 from pipeline.stages import Pixels, Quad, Region
 
 # The detector costs by the pixel. The first look enlarges small pictures, whose text is small, and reduces large ones.
-ENLARGE_TO, REDUCE_TO = 100_000, 200_000
+ENLARGE_TO, REDUCE_TO = 85_000, 200_000
 FIRST_SCALES = (0.3, 1.5)
-MOST_PIXELS = 2_200_000
+MOST_PIXELS = 4_000_000
 MOST_SCALE = 1.5
 SMALL_HEIGHT = 11.0  # lines lower than this in the detector's input are often missed or run together
 WANTED_HEIGHT = 18.0
+TEXT_SCALE = 0.55  # where there is any text, there may be small print that a more distant look cannot hint at
 WORTH_A_LOOK = 1.4  # times the first scale
 # Each new input shape costs OpenVINO about 50 ms and 5 MB, so a picture is stretched a little to one of few.
-SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864, 1152, 1536, 2048, 2720, 3616])
+SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864])
+LONGEST_WINDOW, OVERLAP = 1000, 64  # the network needs 200 MB a megapixel, so a larger input goes in windows
+LARGE_HEIGHT = 40  # pixels of the picture
+SAME_LINE = 0.6  # intersection over union
 TEXT_LEVEL = 0.3  # the probability at which a pixel is text
 LEAST_SCORE = 0.5
 HINT_SCORE = 0.35
@@ -38,17 +44,39 @@ class NeuralLocaliser:
         scale = min(float(np.clip(math.sqrt(np.clip(area, ENLARGE_TO, REDUCE_TO) / area), *FIRST_SCALES)), most)
         regions = self._detect(picture, scale)
         lowest = min(map(_height, regions), default=math.inf)
-        closer = min(WANTED_HEIGHT / lowest, most)
-        if lowest * scale < SMALL_HEIGHT and closer >= WORTH_A_LOOK * scale:
-            regions = self._detect(picture, closer)
+        closer = WANTED_HEIGHT / lowest if lowest * scale < SMALL_HEIGHT else TEXT_SCALE if regions else 0
+        if min(closer, most) >= WORTH_A_LOOK * scale:
+            regions = _joined(self._detect(picture, min(closer, most)), regions)
         return [region for region in regions if region.score >= LEAST_SCORE]
 
     def _detect(self, picture: Pixels, scale: float) -> list[Region]:
-        height = _nearest_side(picture.shape[0] * scale)
-        width = _nearest_side(picture.shape[1] * scale)
+        rows, columns = (_windows(side * scale) for side in picture.shape[:2])
+        height, width = rows[-1].stop, columns[-1].stop
         resized = cv2.resize(picture, (width, height), interpolation=cv2.INTER_AREA if scale < 0.8 else cv2.INTER_CUBIC)
-        logits = self._network(resized, width)[0]
+        logits = np.empty((height, width), np.float32)
+        for down, across in product(rows, columns):
+            top, left = (OVERLAP // 2 if span.start else 0 for span in (down, across))
+            logits[down, across][top:, left:] = self._network(resized[down, across], columns[0].stop)[0, top:, left:]
         return _regions(logits, np.array([picture.shape[1] / width, picture.shape[0] / height]))
+
+
+def _windows(length: float) -> list[slice]:
+    count = math.ceil(length / LONGEST_WINDOW)
+    side = _nearest_side((length + (count - 1) * OVERLAP) / count)
+    return [slice(start, start + side) for start in (number * (side - OVERLAP) for number in range(count))]
+
+
+def _joined(near: list[Region], far: list[Region]) -> list[Region]:
+    """Large lines often come in pieces from near. Then both versions are read, and the better reading stays."""
+    believed = [region.box for region in near if region.score >= LEAST_SCORE]
+    large = (region for region in far if _height(region) >= LARGE_HEIGHT)
+    return near + [region for region in large if all(_likeness(region.box, box) < SAME_LINE for box in believed)]
+
+
+def _likeness(one: Box, other: Box) -> float:
+    across = max(min(one[2], other[2]) - max(one[0], other[0]), 0)
+    common = across * max(min(one[3], other[3]) - max(one[1], other[1]), 0)
+    return common / max(sum((box[2] - box[0]) * (box[3] - box[1]) for box in (one, other)) - common, 1)
 
 
 def _nearest_side(length: float) -> int:

@@ -1,5 +1,6 @@
 """Lines read by the recognition network: a quick look at each, and closer ones only where it doubts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -18,7 +19,8 @@ CLOSE_HEIGHT = 48
 SURE_LETTER = 0.8  # a line with a letter below this gets the closer look
 UPRIGHT = 0.85  # a line whose mean is below this is tried upside down
 LEAST_LINE, LEAST_WORD = 0.7, 0.5
-LONGEST_PIECE = 40  # line heights
+PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
+LONGEST_PIECE = 30  # line heights
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ def believed(line: Sequence[Word]) -> list[Word]:
     size = sum(len(word.text) for word in line)
     if sum(word.confidence * len(word.text) for word in line) < LEAST_LINE * size:
         return []
-    return [word for word in line if word.confidence >= LEAST_WORD]
+    return [word for word in line if word.confidence >= LEAST_WORD and not PATTERN.fullmatch(word.text)]
 
 
 def _worth(look: Look) -> float:

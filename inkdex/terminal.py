@@ -13,9 +13,12 @@ def plain(text: str) -> str:
     return UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
+def json_line(value: object) -> str:
+    return UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", json.dumps(value, ensure_ascii=False))
+
+
 def print_json(value: object) -> None:
-    line = json.dumps(value, ensure_ascii=False)
-    print(UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", line), flush=True)
+    print(json_line(value), flush=True)
 
 
 def say(message: str) -> None:

@@ -1,0 +1,1 @@
+"""`make demo`: a small site of our own, crawled and searched."""

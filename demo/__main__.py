@@ -1,0 +1,71 @@
+"""`python -m demo [URL]`: crawl the demo site, or any other, into `.demo` and show a few searches."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+from demo import site
+
+HOME = Path(".demo")
+QUERIES = ("autumn sale", '"free delivery" -sale', "cafe creme", "lighthose", "subscri*")
+BOUNDS = ("--max-pages", "30", "--max-images", "100")  # for somebody's real site, of unknown size
+ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("INKDEX_")} | {
+    "INKDEX_HOME": str(HOME)
+}
+INKDEX = (sys.executable, "-m", "inkdex")
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_: object) -> None:
+        pass
+
+
+def main(url: str | None = None) -> None:
+    shutil.rmtree(HOME, ignore_errors=True)
+    if url:
+        run("crawl", url, *BOUNDS)
+    else:
+        with served_demo_site() as address:
+            run("crawl", address)
+    for query in commonest_words() if url else QUERIES:
+        run("search", query, "--limit", "3")
+    print(
+        f"\nTo see the words lit up on their images, run this and open the address that it prints:\n\n    INKDEX_HOME={HOME} .venv/bin/inkdex serve"
+    )
+
+
+def run(*arguments: str) -> None:
+    print(f"\n$ inkdex {shlex.join(arguments)}", flush=True)
+    if status := subprocess.run([*INKDEX, *arguments], env=ENVIRONMENT).returncode:
+        sys.exit(status)
+
+
+@contextmanager
+def served_demo_site() -> Iterator[str]:
+    site.build(HOME / "site")
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=str(HOME / "site"))) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+def commonest_words() -> list[str]:
+    exported = subprocess.run([*INKDEX, "export"], env=ENVIRONMENT, capture_output=True, check=True).stdout
+    texts = (json.loads(line)["text"].lower() for line in exported.splitlines())
+    counts = Counter(word for text in texts for word in dict.fromkeys(re.findall(r"[^\W\d_]{5,}", text)))
+    return [word for word, _ in counts.most_common(3)]
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2])

@@ -1,0 +1,83 @@
+"""Whether each part of an installation works, found out by using it."""
+
+import subprocess
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from inkdex.errors import InkdexError
+from inkdex.faults import explained
+from inkdex.index import Index
+from inkdex.settings import Settings
+from inkdex.terminal import counted
+from pipeline.methods import METHODS
+from pipeline.recognise import languages
+from workers import broker, queue_server
+from workers.config import QUEUES
+
+PROBE_TEXT = "Healthy index"
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    ok: bool
+    detail: str  # what was found, or how to mend it
+
+
+def run_checks(lang: str) -> Iterator[Check]:
+    settings = Settings.from_environment()
+    probes: dict[str, Callable[[], str]] = {
+        "database": _database,
+        "redis": partial(_redis, settings),
+        **({"workers": partial(_workers, settings)} if settings.redis_url else {}),
+        "languages": lambda: ", ".join(map(str, languages.find(lang).values())),
+        **{method: partial(_method, method) for method in METHODS},
+    }
+    for name, probe in probes.items():
+        try:
+            with explained():
+                check = Check(name, True, probe())
+        except InkdexError as error:
+            check = Check(name, False, str(error))
+        except Exception as error:  # a broken install can raise anything
+            check = Check(name, False, f"{error!r}: install inkdex again")
+        yield check
+
+
+def _database() -> str:
+    with Index() as index:
+        return f"{index.name}, {counted(index.image_count(), 'image')}"
+
+
+def _redis(settings: Settings) -> str:
+    if not settings.redis_url:
+        version = subprocess.run([queue_server.binary(), "--version"], capture_output=True, text=True, check=True)
+        return f"embedded, started when needed: {version.stdout.partition(' sha=')[0]}"
+    with broker.reach(settings.redis_url) as client:
+        memory = client.info("memory")
+    if 0 < memory.get("maxmemory", 0) < settings.max_spool_bytes * 1.5:
+        raise InkdexError("its maxmemory is under 1.5 times the spool's cap: raise it, or lower INKDEX_MAX_SPOOL_BYTES")
+    if memory.get("maxmemory") and memory.get("maxmemory_policy", "").startswith("allkeys"):
+        raise InkdexError("it may evict queues and waiting images: set maxmemory-policy to noeviction")
+    return broker.without_password(settings.redis_url)
+
+
+def _workers(settings: Settings) -> str:
+    with broker.reach(settings.redis_url) as client:
+        present = broker.present_workers(client)
+    if unserved := [queue for queue in QUEUES if not any(queue in each.queues for each in present)]:
+        raise InkdexError(f"no worker serves {', '.join(unserved)}: start one with `inkdex worker`")
+    return f"{counted(len(present), 'worker')}, {counted(sum(each.readers for each in present), 'reader')}"
+
+
+def _method(method: str) -> str:
+    from PIL import Image, ImageDraw, ImageFont
+
+    from inkdex.reading import read
+
+    image = Image.new("RGB", (320, 80), "white")
+    ImageDraw.Draw(image).text((20, 20), PROBE_TEXT, "black", ImageFont.load_default(32))
+    if (text := read(image, method=method).text) != PROBE_TEXT:
+        raise InkdexError(f"it read {text!r} for {PROBE_TEXT!r}: install inkdex again")
+    return "its models load and read a test image"

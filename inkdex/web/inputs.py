@@ -1,0 +1,93 @@
+"""What the pages and the API both take from a request."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from fastapi import Depends, HTTPException, Path, Request
+from pydantic import BaseModel, Field, model_validator
+
+from crawler.seeds import BadSeed, Seed, seed_from
+from db.catalogue import Image
+from inkdex.crawl_options import CrawlOptions
+from inkdex.errors import UsageError
+from inkdex.index import Index
+from inkdex.seeding import Seeding
+
+
+def _index(request: Request) -> Index:
+    return request.app.state.index
+
+
+TheIndex = Annotated[Index, Depends(_index)]
+
+
+def _crawl_id(index: TheIndex, crawl_id: Annotated[int, Path(ge=1, lt=2**63)]) -> int:
+    if not index.crawls(crawl_id=crawl_id):
+        raise HTTPException(404, "There is no such crawl.")
+    return crawl_id
+
+
+def _image(index: TheIndex, image_id: str) -> Image:
+    if not (image := index.image(image_id)):
+        raise HTTPException(404, "There is no such image. It may have been removed from the index.")
+    return image
+
+
+CrawlId = Annotated[int, Depends(_crawl_id)]
+TheImage = Annotated[Image, Depends(_image)]
+
+
+class Form(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_absent(cls, given: Any) -> Any:
+        return {name: value for name, value in given.items() if value != ""} if isinstance(given, dict) else given
+
+
+class Search(Form):
+    q: str = Field("", description='Words, "phrases", -unwanted, OR, prefix* and site:host')
+    exact: bool = Field(False, description="No near misses")
+    limit: int = Field(20, ge=1, le=200, description="Most results")
+    cursor: str | None = Field(None, description="The `next_cursor` of the page before")
+    site: str | None = Field(None, description="Served by, or shown on, this host or a subdomain")
+    format: str | None = Field(None, description="jpeg, png, gif, webp, avif, svg, bmp, tiff or ico")
+    min_width: int | None = None
+    min_height: int | None = None
+    max_width: int | None = None
+    max_height: int | None = None
+    since: str | None = Field(None, description="Indexed on or after this day, as in 2026-01-31")
+    until: str | None = Field(None, description="Indexed on or before this day")
+
+    def arguments(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"q"})
+
+
+class Choices(Form):
+    """Each is the `inkdex crawl` flag of the same name."""
+
+    depth: int = CrawlOptions.depth
+    max_pages: int = CrawlOptions.max_pages
+    max_images: int | None = None
+    delay: float = CrawlOptions.delay
+    subdomains: bool = False
+    include: list[str] = []
+    exclude: list[str] = []
+    method: str = CrawlOptions.method
+    lang: str = CrawlOptions.lang
+    refresh: bool = False
+
+
+def start_crawl(request: Request, seeds: Iterable[str | Seed | BadSeed], choices: Choices) -> Seeding:
+    allowed = request.app.state.access.allow_private
+    options = choices.model_dump(include=set(Choices.model_fields))
+    return _index(request).seed(
+        _with_a_usable_one(seeds), trust_private_seeds=allowed, allow_private=allowed, **options
+    )
+
+
+def _with_a_usable_one(seeds: Iterable[str | Seed | BadSeed]) -> list[Seed | BadSeed]:
+    parsed = [seed_from(each) if isinstance(each, str) else each for each in seeds]
+    if not any(isinstance(each, Seed) for each in parsed):
+        why = "".join(f": {each.text}: {each.reason}" for each in parsed[:1] if isinstance(each, BadSeed))
+        raise UsageError(f"no usable URL was given{why}")
+    return parsed
