@@ -1,19 +1,29 @@
 import os
 import shutil
+import subprocess
 import tempfile
 import uuid
 
 import pytest
+from hypothesis import settings
 from sqlalchemy import create_engine
 
 from db.database import Database
+from inkdex.index import Index
+from tests.running import INKDEX, PLUGIN, RedisServer
+from tests.server import Site
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
+settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
 def no_settings_from_outside(monkeypatch, tmp_path):
-    for name in [name for name in os.environ if name.startswith("INKDEX_")]:
+    for name in [name for name in os.environ if name.startswith("INKDEX_") or name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("INKDEX_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("INKDEX_RETRY_SECONDS", "0.05")
+    monkeypatch.setenv("PYTHONPATH", PLUGIN, prepend=os.pathsep)
 
 
 @pytest.fixture(scope="session")
@@ -50,3 +60,50 @@ def database(database_url):
     opened = Database(database_url)
     yield opened
     opened.close()
+
+
+@pytest.fixture
+def index(database_url):
+    with Index(database_url=database_url) as opened:
+        yield opened
+
+
+@pytest.fixture
+def site():
+    with Site() as server:
+        yield server
+
+
+@pytest.fixture
+def other_site():
+    with Site("127.0.0.2") as server:
+        yield server
+
+
+@pytest.fixture
+def redis_server(tmp_path):
+    server = RedisServer(tmp_path)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts an inkdex command, and ends it with the test. Its output is in its `log`."""
+    started = []
+
+    def run(*arguments, command=INKDEX):
+        log = tmp_path / f"process-{len(started)}.log"
+        with log.open("w") as file:
+            process = subprocess.Popen(
+                [*command, *map(str, arguments)], stdin=subprocess.DEVNULL, stdout=file, stderr=file
+            )
+        process.log = log
+        started.append(process)
+        return process
+
+    yield run
+    for process in started:
+        process.kill()
+        process.wait()
+        print(process.log.read_text())

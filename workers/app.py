@@ -94,16 +94,16 @@ def _watched_request(config: Config) -> type[Request]:
 
         def on_timeout(self, soft: bool, timeout: float) -> None:
             super().on_timeout(soft, timeout)
-            self._report(timed_out=True)
+            self._report(Casualty(self.args[0], "timed out"))
 
         def on_failure(self, exc_info: Any, *args: Any, **kwargs: Any) -> None:
             super().on_failure(exc_info, *args, **kwargs)
             if issubclass(exc_info.type, WorkerLostError):
-                self._report(timed_out=False)
+                self._report(Casualty(self.args[0], "crashed"))
 
-        def _report(self, *, timed_out: bool) -> None:
+        def _report(self, casualty: Casualty) -> None:
             with outages_logged(), broker.connect(config.redis_url) as client:
-                broker.report_casualty(client, Casualty(self.args[0], timed_out))
+                broker.report_casualty(client, casualty)
 
     return WatchedRequest
 

@@ -2,8 +2,9 @@
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 import redis
 from redis.backoff import NoBackoff
@@ -30,10 +31,10 @@ class Worker:
 
 @dataclass(frozen=True)
 class Casualty:
-    """A read whose process was killed: by the time limit, or by the image."""
+    """A read that its own process could not settle."""
 
     sha256: str
-    timed_out: bool
+    cause: Literal["crashed", "timed out", "unstored"]
 
 
 def connect(url: str) -> Any:
@@ -102,5 +103,8 @@ def report_casualty(client: Any, casualty: Casualty) -> None:
     nudge(client)
 
 
-def take_casualties(client: Any) -> list[Casualty]:
-    return [Casualty(**json.loads(each)) for each in client.lpop(CASUALTIES, 100) or ()]
+def casualties(client: Any) -> Iterator[Casualty]:
+    """Each leaves the list only when the next is asked for, so one that could not be settled comes again."""
+    while first := client.lindex(CASUALTIES, 0):
+        yield Casualty(**json.loads(first))
+        client.lrem(CASUALTIES, 1, first)

@@ -75,7 +75,7 @@ class Dispatcher(threading.Thread):
         if not client.exists(EPOCH):  # a new or wiped Redis has none of the messages that were sent
             self._station.database.write(leases.take_back, held_too=False)
             client.set(EPOCH, 1)
-        for casualty in broker.take_casualties(client):
+        for casualty in broker.casualties(client):
             reading.mourn(self._station, casualty)
         for queue, length in broker.queue_lengths(client).items():
             if length <= QUEUE_LENGTH // 2:

@@ -11,7 +11,7 @@ from crawler.addresses import is_private_origin
 from crawler.outcomes import Failed, Outcome, Postponed, Target, Validators
 from crawler.visit import Visitor
 from db.ledger import leases, seeding, visits
-from db.ledger.leases import Lease, Work
+from db.ledger.leases import IMAGE_LANES, Lease, Work
 from db.ledger.visits import Visit
 from db.schema import PAGE
 from workers import broker, recording
@@ -39,7 +39,8 @@ class Fetcher:
             return
         deadline = time.monotonic() + TURN_SECONDS
         with self._station.renewing(lease):
-            visit = self._database.write(self._advance, lease, True)
+            paused = work is IMAGE_LANES and self._station.spool.is_full()
+            visit = self._database.write(self._advance, lease, not paused)
             while visit:
                 visit = self._step(lease, visit, deadline)
         broker.nudge(self._station.redis)

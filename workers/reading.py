@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from redis import RedisError
+from sqlalchemy.exc import OperationalError
 
 from db.ledger import readings
 from db.ledger.readings import Read, Result
@@ -39,18 +40,24 @@ def read_image(station: Station, sha256: str) -> None:
     if data is None:
         station.database.write(readings.lose, read)
     else:
-        with station.renewing(read.lease):
-            _read(station, read, data)
+        try:
+            with station.renewing(read.lease):
+                _read(station, read, data)
+        except OperationalError:  # a database that is away or full is not the image's fault
+            broker.report_casualty(station.redis, Casualty(sha256, "unstored"))
+            raise
     broker.nudge(station.redis)
 
 
 def mourn(station: Station, casualty: Casualty) -> None:
-    """Settle a read whose process was killed, sooner than its lease would."""
+    """Settle a read that its own process could not, sooner than its lease would."""
     if read := station.database.read(readings.held, casualty.sha256):
-        if casualty.timed_out:
+        if casualty.cause == "timed out":
             _reject(station, read, FAILED, f"reading took more than {station.config.read_seconds:g} s")
         else:
-            station.database.write(readings.hand_back, read, attempted=True)
+            station.database.write(
+                readings.hand_back, read, attempted=casualty.cause == "crashed", seconds=station.config.retry_seconds
+            )
 
 
 def _read(station: Station, read: Read, data: bytes) -> None:

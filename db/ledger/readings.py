@@ -67,9 +67,11 @@ def take(connection: Connection, sha256: str, seconds: float) -> Read | None:
     return Read(lease, sha256, crawl_id, attempts - 1)
 
 
-def hand_back(connection: Connection, read: Read, *, attempted: bool) -> None:
+def hand_back(connection: Connection, read: Read, *, attempted: bool, seconds: float = 0) -> None:
     attempts = read.attempts + attempted
-    connection.execute(update(reads).where(read.lease.held).values(lease=None, due_at=time.time(), attempts=attempts))
+    connection.execute(
+        update(reads).where(read.lease.held).values(lease=None, due_at=time.time() + seconds, attempts=attempts)
+    )
 
 
 def held(connection: Connection, sha256: str) -> Read | None:

@@ -134,4 +134,4 @@ def commonest_reasons(
         .order_by(func.count().desc(), urls.c.reason)
         .limit(limit)
     )
-    return list(connection.execute(query).tuples())
+    return [(reason, count) for reason, count in connection.execute(query)]

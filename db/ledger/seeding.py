@@ -111,7 +111,7 @@ def _adopt(connection: Connection, crawl_id: int, origins: Collection[str], trus
     insert = upsert(connection, sites).on_conflict_do_update(index_elements=["origin"], set_=seeded)
     connection.execute(insert, [{"origin": origin, "crawl_id": crawl_id, **seeded} for origin in sorted(origins)])
     _enrol(connection, crawl_id, mine)
-    return dict(connection.execute(select(sites.c.origin, sites.c.id).where(mine)).tuples().all())
+    return dict(connection.execute(select(sites.c.origin, sites.c.id).where(mine)).all())
 
 
 def _seed_again(connection: Connection, owners: dict[int, int | None]) -> None:
@@ -128,7 +128,7 @@ def _reopen_for_new_rules(connection: Connection, crawl_id: int, which: ColumnEl
     resume(connection, within)
     frontier.reopen(connection, within, urls.c.archived)
     used = or_(crawls.c.id == crawl_id, crawls.c.id.in_(select(sites.c.crawl_id).where(which)))
-    options = dict(connection.execute(select(crawls.c.id, crawls.c.options).where(used)).tuples().all())
+    options = dict(connection.execute(select(crawls.c.id, crawls.c.options).where(used)).all())
     if differing := [id_ for id_, theirs in options.items() if theirs != options[crawl_id]]:
         changed = urls.c.site_id.in_(select(sites.c.id).where(which, sites.c.crawl_id.in_(differing)))
         left_out = or_(urls.c.state == SKIPPED, (urls.c.state == DONE) & urls.c.pruned)

@@ -89,14 +89,15 @@ def _is_line(box: NDArray[np.int64]) -> bool:
 
 
 def _outermost(found: list[tuple[NDArray[np.int64], float]]) -> list[tuple[NDArray[np.int64], float]]:
-    """Drop the lines made of another line's holes and broken parts."""
+    """Drop the lines made of another line's holes and broken parts. A long, much lower one is text of its own."""
     found = sorted(found, key=lambda each: -(each[0][2] - each[0][0]) * each[1])[:MOST_LINES]
     boxes = np.array([box for box, _ in found]).reshape(-1, 4)
     heights = boxes[:, 3] - boxes[:, 1]
     kept = []
     for place, (box, score) in enumerate(found):
         inside = (boxes[:place, :2] <= box[:2] + 1).all(axis=1) & (boxes[:place, 2:] >= box[2:] - 1).all(axis=1)
-        if not (inside & (heights[:place] < 2.2 * heights[place])).any():
+        is_short = box[2] - box[0] < 2.5 * heights[place]
+        if not (inside & (is_short | (heights[:place] < 2.2 * heights[place]))).any():
             kept.append((box, score))
     return kept
 

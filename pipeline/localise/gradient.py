@@ -13,14 +13,15 @@ from pipeline.stages import Localiser, Pixels, Region
 
 LEAST_AREA = 20  # pixels of the enlarged picture (section 2.3.4)
 MOST_AREA_SHARE, MOST_SIDE_SHARE = 0.4, 0.8  # of the picture (section 2.3.4)
-BANNER_HEIGHT = 120  # in a picture this low a letter may fill the height, so those two limits do not apply
+BANNER_RATIO = 2  # in a picture this wide a letter may fill the height, so those two limits do not apply
 
 # Web text is often under 12 px high, where neighbouring contours run together unless the picture is enlarged.
 WORKING_PIXELS, MOST_SCALE = 1_200_000, 2.5
 MOST_PIXELS = 3_000_000
 THRESHOLD_SHARE = 0.55  # of the paper's threshold, which loses faint text beside strong text
 THRESHOLD_RANGE = (8.0, 45.0)
-RULE_LENGTH = 48  # straight contours this long are frames and underlines, which would chain letters together
+# Level contours this long, in pixels and as a share of the shorter side, are frames and underlines that chain letters.
+RULE_LENGTH, RULE_SHARE = 48, 0.7
 MOST_CANDIDATES = 6000
 
 
@@ -56,7 +57,7 @@ def localise(picture: Pixels) -> Sequence[Contour]:
     edges = find_edges(grey)
     _, labels, stats, _ = cv2.connectedComponentsWithStats(_without_rules(edges.mask).view(np.uint8), connectivity=8)
     contours = []
-    for label in _plausible(stats, size, is_banner=min(height, width) <= BANNER_HEIGHT):
+    for label in _plausible(stats, size, is_banner=width >= BANNER_RATIO * height):
         x, y, w, h = stats[label, :4].tolist()
         window = np.s_[y : y + h, x : x + w]
         own = labels[window] == label
@@ -92,7 +93,7 @@ def find_edges(grey: NDArray[np.float32]) -> Edges:
 
 
 def _without_rules(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    length = max(RULE_LENGTH, min(mask.shape) // 3) | 1
+    length = max(RULE_LENGTH, round(RULE_SHARE * min(mask.shape))) | 1
     rules = cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_OPEN, np.ones((1, length), np.uint8), borderValue=0)
     return mask & ~rules.view(bool)
 

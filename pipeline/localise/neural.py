@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline import networks
-from pipeline.results import Box
 from pipeline.stages import Pixels, Quad, Region
 
 # The detector costs by the pixel. The first look enlarges small pictures, whose text is small, and reduces large ones.
@@ -17,19 +16,17 @@ ENLARGE_TO, REDUCE_TO = 85_000, 200_000
 FIRST_SCALES = (0.3, 1.5)
 MOST_PIXELS = 4_000_000
 MOST_SCALE = 1.5
-SMALL_HEIGHT = 11.0  # lines lower than this in the detector's input are often missed or run together
+SMALL_HEIGHT = 13.0  # lines lower than this in the detector's input are often missed or run together
 WANTED_HEIGHT = 18.0
 TEXT_SCALE = 0.55  # where there is any text, there may be small print that a more distant look cannot hint at
 WORTH_A_LOOK = 1.4  # times the first scale
 # Each new input shape costs OpenVINO about 50 ms and 5 MB, so a picture is stretched a little to one of few.
 SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864])
 LONGEST_WINDOW, OVERLAP = 1000, 64  # the network needs 200 MB a megapixel, so a larger input goes in windows
-LARGE_HEIGHT = 40  # pixels of the picture
-SAME_LINE = 0.6  # intersection over union
-TEXT_LEVEL = 0.3  # the probability at which a pixel is text
-LEAST_SCORE = 0.5
-HINT_SCORE = 0.35
-GROWTH = 1.6  # the network marks a line's shrunken core; this is the authors' ratio for growing it back
+TEXT_LEVEL = 0.1  # the probability at which a pixel is text; the usual 0.3 breaks lines at glare and wide spacing
+LEAST_SCORE = 0.35  # the mean probability inside a line
+HINT_SCORE = 0.2  # enough to earn a closer look
+GROWTH = 1.4  # the network marks a line's shrunken core; the usual ratio of 1.6 is for a thinner one
 LEVEL_DEGREES = 2.0
 MOST_LINES = 1500
 
@@ -46,7 +43,7 @@ class NeuralLocaliser:
         lowest = min(map(_height, regions), default=math.inf)
         closer = WANTED_HEIGHT / lowest if lowest * scale < SMALL_HEIGHT else TEXT_SCALE if regions else 0
         if min(closer, most) >= WORTH_A_LOOK * scale:
-            regions = _joined(self._detect(picture, min(closer, most)), regions)
+            regions = self._detect(picture, min(closer, most))
         return [region for region in regions if region.score >= LEAST_SCORE]
 
     def _detect(self, picture: Pixels, scale: float) -> list[Region]:
@@ -64,19 +61,6 @@ def _windows(length: float) -> list[slice]:
     count = math.ceil(length / LONGEST_WINDOW)
     side = _nearest_side((length + (count - 1) * OVERLAP) / count)
     return [slice(start, start + side) for start in (number * (side - OVERLAP) for number in range(count))]
-
-
-def _joined(near: list[Region], far: list[Region]) -> list[Region]:
-    """Large lines often come in pieces from near. Then both versions are read, and the better reading stays."""
-    believed = [region.box for region in near if region.score >= LEAST_SCORE]
-    large = (region for region in far if _height(region) >= LARGE_HEIGHT)
-    return near + [region for region in large if all(_likeness(region.box, box) < SAME_LINE for box in believed)]
-
-
-def _likeness(one: Box, other: Box) -> float:
-    across = max(min(one[2], other[2]) - max(one[0], other[0]), 0)
-    common = across * max(min(one[3], other[3]) - max(one[1], other[1]), 0)
-    return common / max(sum((box[2] - box[0]) * (box[3] - box[1]) for box in (one, other)) - common, 1)
 
 
 def _nearest_side(length: float) -> int:

@@ -18,7 +18,7 @@ QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
 CLOSE_HEIGHT = 48
 SURE_LETTER = 0.8  # a line with a letter below this gets the closer look
 UPRIGHT = 0.85  # a line whose mean is below this is tried upside down
-LEAST_LINE, LEAST_WORD = 0.7, 0.5
+LEAST_WORD, LEAST_LONE_LETTER = 0.8, 0.97  # shapes such as rings and moons pass for single letters
 PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
 LONGEST_PIECE = 30  # line heights
 
@@ -82,10 +82,8 @@ class NeuralRecogniser:
 
 
 def believed(line: Sequence[Word]) -> list[Word]:
-    size = sum(len(word.text) for word in line)
-    if sum(word.confidence * len(word.text) for word in line) < LEAST_LINE * size:
-        return []
-    return [word for word in line if word.confidence >= LEAST_WORD and not PATTERN.fullmatch(word.text)]
+    least = LEAST_LONE_LETTER if sum(len(word.text) for word in line) == 1 else LEAST_WORD
+    return [word for word in line if word.confidence >= least and not PATTERN.fullmatch(word.text)]
 
 
 def _worth(look: Look) -> float:

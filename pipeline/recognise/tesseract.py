@@ -16,6 +16,7 @@ FRAME = 8
 LONGEST_LINE = 8000
 SURE = 0.8  # a line with a word below this gets a second look
 LEAST_CONFIDENCE = 0.55
+SCANT = 3  # characters: a line with no more is a shape taken for text, unless Tesseract is sure
 SECOND_LOOK_SCORE = 0.55
 
 
@@ -53,7 +54,9 @@ class TesseractRecogniser:
             best = max(best, self.read(*look), key=worth)
             if not persist or (best and all(word.confidence >= SURE for word in best if len(word.text) > 2)):
                 break
-        return [word for word in best if word.confidence >= least and any(map(str.isalnum, word.text))]
+        kept = [word for word in best if word.confidence >= least and any(map(str.isalnum, word.text))]
+        is_scant = sum(len(word.text) for word in kept) <= SCANT and all(word.confidence < SURE for word in kept)
+        return [] if is_scant else kept
 
 
 def _looks(strip: Strip, extract: Extractor) -> Iterator[tuple[Strip, Extractor, int]]:

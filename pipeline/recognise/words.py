@@ -18,7 +18,6 @@ LIKELY_SPACE = 0.02  # the network is shy of spaces; from here on, one is believ
 POSSIBLE_SPACE = 0.00005  # and from here on, if the ink is for it
 WIDE_GAP = 2.0  # times the line's usual gap between letters
 LEAST_GAP = 0.14  # line heights
-SPACED_OUT, EVEN_GAP = 0.2, 1.3  # with letters this many heights apart, a gap like the others parts no words
 COLOUR_CHANGE = 110  # city-block distance between the inks on either side
 BAR_AMONG_CAPITALS = re.compile(r"(?<![a-z])l(?=[A-Z]{2})|(?<=[A-Z]{2})l(?=[A-Z])")  # most fonts draw I and l alike
 
@@ -33,12 +32,6 @@ def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray
     starts = [0]
     for place in range(1, len(letters)):
         size = gaps[place - 1][1]
-        if (
-            usual >= SPACED_OUT * height
-            and size <= EVEN_GAP * usual
-            and _both_plain(letters[place - 1], letters[place])
-        ):
-            continue
         wide = size >= max(WIDE_GAP * usual, usual + LEAST_GAP * height)
         if _parts(
             letters[place - 1], letters[place], wide or _changes_colour(letters, cuts, place, crop, ink), size > usual

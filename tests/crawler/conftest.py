@@ -1,0 +1,22 @@
+import pytest
+
+from crawler import urls
+from crawler.outcomes import Target
+from crawler.rules import Rules
+from crawler.visit import Visitor
+from workers.sharing import RedisMemory, RedisPace
+
+
+@pytest.fixture
+def visit(redis_server):
+    """Visits a URL as if its own origin were the seed's."""
+    visitor = Visitor(RedisPace(redis_server.client), RedisMemory(redis_server.client))
+
+    def run(url, kind="page", rules=None, **target):
+        home = target.setdefault("site", urls.origin(url))
+        target.setdefault("trusted", frozenset([home]))
+        return visitor.visit(
+            Target(url, kind, **target), Rules(**{"user_agent": "inkdex/1", "delay": 0, **(rules or {})})
+        )
+
+    return run

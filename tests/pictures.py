@@ -1,0 +1,27 @@
+"""Small images with known words."""
+
+import io
+from importlib.resources import files
+
+from PIL import Image, ImageDraw, ImageFont
+
+ROBOTO = str(files("font_roboto") / "files" / "Roboto-Regular.ttf")
+
+
+def font(size):
+    return ImageFont.truetype(ROBOTO, size)
+
+
+def text_image(text, size=(320, 80), height=30, ink="black", ground="white", mode="RGB", at=(20, 20)):
+    image = Image.new(mode, size, ground)
+    ImageDraw.Draw(image).text(at, text, ink, font(height), spacing=height // 2)
+    return image
+
+
+def encoded(image, kind="PNG", **options):
+    image.save(stream := io.BytesIO(), kind, **options)
+    return stream.getvalue()
+
+
+def png(text, **options):
+    return encoded(text_image(text, **options))

@@ -1,0 +1,132 @@
+import shutil
+import subprocess
+import sys
+import warnings
+from importlib.resources import files
+from itertools import product
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw, ImageFont
+
+import inkdex
+from pipeline.methods import METHODS, STAGES
+from pipeline.recognise import languages
+from tests.pictures import font, png, text_image
+
+CJK_FONT = "/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"
+IN_PROCESS = [name for name in STAGES["recogniser"] if name != "pytesseract"]
+
+
+def in_cjk_font(text):
+    try:
+        face = ImageFont.truetype(CJK_FONT, 32)
+    except OSError:
+        pytest.skip("needs Debian's fonts-wqy-microhei")
+    image = Image.new("RGB", (420, 80), "white")
+    ImageDraw.Draw(image).text((20, 20), text, "black", face)
+    return image
+
+
+@pytest.mark.parametrize(("localiser", "recogniser"), list(product(STAGES["localiser"], IN_PROCESS)))
+def test_stages_combine(localiser, recogniser):
+    stages = {"localiser": localiser, "recogniser": recogniser, "verifier": "svm", "extractor": "kmeans"}
+    assert inkdex.read(png("Mixed stages", ink="yellow", ground="navy"), **stages).text == "Mixed stages"
+
+
+@pytest.mark.skipif(not shutil.which("tesseract"), reason="needs the tesseract command")
+def test_the_system_tesseract_serves_too():
+    assert inkdex.read(png("Second engine"), method="classic", recogniser="pytesseract").text == "Second engine"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_pictures_without_text_give_no_words_and_no_warning(method):
+    photos = [Image.open(files("skimage") / "data" / name) for name in ("moon.png", "horse.png")]
+    with warnings.catch_warnings(action="error"):
+        for image in (Image.new("RGB", (5, 5)), Image.new("RGB", (200, 90), "teal"), *photos):
+            assert [word.text for word in inkdex.read(image, method=method).words if len(word.text) > 2] == []
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_tiny_text_and_text_that_fills_the_image(method):
+    assert (
+        inkdex.read(text_image("Terms and conditions", size=(200, 50), height=10), method=method).text
+        == "Terms and conditions"
+    )
+    assert inkdex.read(text_image("SALE", size=(960, 330), height=400, at=(0, -65)), method=method).text == "SALE"
+
+
+@pytest.mark.parametrize("degrees", [12, -30, 90, 180, 270])
+def test_slanted_vertical_and_upside_down_text(degrees):
+    image = text_image("Grand opening").rotate(degrees, Image.Resampling.BICUBIC, expand=True, fillcolor="white")
+    assert inkdex.read(image).text == "Grand opening"
+
+
+def test_slanted_lines_whose_boxes_overlap_are_all_kept():
+    image = text_image("wonderful\nchocolate", size=(240, 130)).rotate(
+        40, Image.Resampling.BICUBIC, expand=True, fillcolor="white"
+    )
+    assert sorted(inkdex.read(image).text.split()) == ["chocolate", "wonderful"]
+
+
+def test_small_print_in_a_large_screenshot():
+    image = text_image("Release notes", size=(1920, 1080), height=40)
+    ImageDraw.Draw(image).text((1500, 1000), "Licensed under generous terms", "black", font(12))
+    assert inkdex.read(image).text == "Release notes\nLicensed under generous terms"
+
+
+def test_columns_are_read_one_after_the_other():
+    image = text_image("left one\nleft two", size=(600, 130))
+    ImageDraw.Draw(image).text((380, 20), "right one\nright two", "black", font(30), spacing=15)
+    assert inkdex.read(image).text.splitlines() == ["left one", "left two", "right one", "right two"]
+
+
+def test_accents_are_kept():
+    assert inkdex.read(png("promoção Straße crème", size=(400, 80))).text == "promoção Straße crème"
+
+
+@pytest.mark.parametrize("text", ["新款手机免费送货", "本日のおすすめ"])
+def test_chinese_and_japanese_need_no_flag(text):
+    assert inkdex.read(in_cjk_font(text)).text == text
+
+
+@pytest.mark.parametrize(
+    ("lang", "text"), [("kor+eng", "무료 배송 이벤트"), ("rus+eng", "Большая скидка"), ("rus+eng", "crème fraîche")]
+)
+def test_language_packs_add_scripts(lang, text):
+    try:
+        languages.find(lang)
+    except inkdex.SetupError as missing:
+        pytest.skip(str(missing))
+    assert inkdex.read(in_cjk_font(text) if "kor" in lang else text_image(text), lang=lang).text == text
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        ({"method": "magic"}, "choose from hybrid, classic"),
+        ({"grouper": "x"}, "single-link"),
+        ({"lang": "eng+xyz"}, "tesseract-ocr-xyz"),
+    ],
+)
+def test_a_wrong_choice_says_what_to_do(options, remedy):
+    with pytest.raises(inkdex.SetupError, match=remedy):
+        inkdex.read(np.zeros((9, 9)), **options)
+
+
+NO_NETWORK = """
+import sys
+def watch(event, _):
+    if event.startswith(("socket.connect", "socket.getaddrinfo", "socket.sendto", "urllib.", "os.fork", "subprocess.")):
+        print(event, flush=True)
+        raise OSError("refused by the test")
+sys.addaudithook(watch)
+import inkdex, psutil
+print(inkdex.read(sys.stdin.buffer.read()).text, psutil.Process().net_connections())
+"""
+
+
+def test_reading_opens_no_network_connection(monkeypatch):
+    monkeypatch.delenv("CI", raising=False)  # under which OpenVINO would keep quiet by itself
+    done = subprocess.run([sys.executable, "-c", NO_NETWORK], input=png("Offline"), capture_output=True, check=True)
+    assert done.stdout == b"Offline []\n"
