@@ -24,6 +24,7 @@ def no_settings_from_outside(monkeypatch, tmp_path):
     monkeypatch.setenv("INKDEX_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("INKDEX_RETRY_SECONDS", "0.05")
     monkeypatch.setenv("PYTHONPATH", PLUGIN, prepend=os.pathsep)
+    monkeypatch.syspath_prepend(PLUGIN)
 
 
 @pytest.fixture(scope="session")

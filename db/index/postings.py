@@ -20,7 +20,8 @@ Lines = Sequence[Sequence[Sequence[Any]]]
 def add(connection: Connection, image_id: int, lines: Lines, width: int, height: int) -> None:
     if row := keywords_row(image_id, lines, width, height):
         connection.execute(keywords.insert(), row)
-        learn(connection, row["tokens"].split())
+        if words := vocabulary_rows(row["tokens"].split()):
+            connection.execute(upsert(connection, vocabulary).on_conflict_do_nothing(), words)
 
 
 def remove(connection: Connection, image_id: int) -> None:
@@ -47,11 +48,9 @@ def keywords_row(image_id: int, lines: Lines, width: int, height: int) -> dict[s
     }
 
 
-def learn(connection: Connection, found: Iterable[str]) -> None:
+def vocabulary_rows(found: Iterable[str]) -> list[dict[str, Any]]:
     """In order, so that writers on PostgreSQL wait for each other's new words and never deadlock."""
-    rows = [{"token": each, "backwards": each[::-1]} for each in sorted(set(found)) if len(each) >= SHORTEST_NEAR_MISS]
-    if rows:
-        connection.execute(upsert(connection, vocabulary).on_conflict_do_nothing(), rows)
+    return [{"token": each, "backwards": each[::-1]} for each in sorted(set(found)) if len(each) >= SHORTEST_NEAR_MISS]
 
 
 def _weight(size: int, side: int, confidence: float) -> int:

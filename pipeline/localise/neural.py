@@ -16,10 +16,10 @@ ENLARGE_TO, REDUCE_TO = 85_000, 200_000
 FIRST_SCALES = (0.3, 1.5)
 MOST_PIXELS = 4_000_000
 MOST_SCALE = 1.5
-SMALL_HEIGHT = 13.0  # lines lower than this in the detector's input are often missed or run together
+SMALL_HEIGHT = 14.0  # lines lower than this in the detector's input are often missed or run together
 WANTED_HEIGHT = 18.0
 TEXT_SCALE = 0.55  # where there is any text, there may be small print that a more distant look cannot hint at
-WORTH_A_LOOK = 1.4  # times the first scale
+WORTH_A_LOOK, LEAP = 1.4, 2.5  # times the first scale
 # Each new input shape costs OpenVINO about 50 ms and 5 MB, so a picture is stretched a little to one of few.
 SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864])
 LONGEST_WINDOW, OVERLAP = 1000, 64  # the network needs 200 MB a megapixel, so a larger input goes in windows
@@ -41,7 +41,9 @@ class NeuralLocaliser:
         scale = min(float(np.clip(math.sqrt(np.clip(area, ENLARGE_TO, REDUCE_TO) / area), *FIRST_SCALES)), most)
         regions = self._detect(picture, scale)
         lowest = min(map(_height, regions), default=math.inf)
-        closer = WANTED_HEIGHT / lowest if lowest * scale < SMALL_HEIGHT else TEXT_SCALE if regions else 0
+        closer = TEXT_SCALE if regions else 0
+        if lowest * scale < SMALL_HEIGHT:  # and perhaps much lower: the detector's outlines get no thinner than that
+            closer = max(WANTED_HEIGHT / lowest, min(LEAP * scale, 1))
         if min(closer, most) >= WORTH_A_LOOK * scale:
             regions = self._detect(picture, min(closer, most))
         return [region for region in regions if region.score >= LEAST_SCORE]

@@ -17,6 +17,7 @@ from pipeline.stages import Extractor, Line, Pixels
 QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
 CLOSE_HEIGHT = 48
 SURE_LETTER = 0.8  # a line with a letter below this gets the closer look
+LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 UPRIGHT = 0.85  # a line whose mean is below this is tried upside down
 LEAST_WORD, LEAST_LONE_LETTER = 0.8, 0.97  # shapes such as rings and moons pass for single letters
 PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
@@ -55,7 +56,7 @@ class NeuralRecogniser:
 
     def read(self, strip: Strip, extract: Extractor) -> list[Word]:
         """Every word that the network gives, however unsure."""
-        looks = (self._best_look(piece) for piece in _pieces(strip, extract))
+        looks = (self._best_look(piece, extract) for piece in _pieces(strip, extract))
         return [
             word
             for look in looks
@@ -63,7 +64,7 @@ class NeuralRecogniser:
             for word in words.words_of(look.letters, look.strip, look.crop, extract(look.crop) < 128)
         ]
 
-    def _best_look(self, strip: Strip) -> Look:
+    def _best_look(self, strip: Strip, extract: Extractor) -> Look:
         best = self._quick(strip.turned(1) if strip.is_vertical else strip)
         if strip.is_vertical and (best.confidence < UPRIGHT or len(best.letters) < 3):
             best = max(best, self._quick(strip.turned(3)), self._quick(strip), key=_worth)
@@ -71,8 +72,9 @@ class NeuralRecogniser:
             flipped = self._quick(strip.turned(2))
             best = flipped if flipped.confidence > max(best.confidence + 0.1, UPRIGHT) else best
         if best.letters and not best.is_sure:
-            crop = best.line.pixels(CLOSE_HEIGHT)
-            best = max(best, Look(best.line, best.line, crop, self._network(crop)), key=_worth)
+            fitted = _fitted(best, extract)
+            crop = fitted.pixels(CLOSE_HEIGHT)
+            best = max(best, Look(best.line, fitted, crop, self._network(crop)), key=_worth)
         return best
 
     def _quick(self, line: Strip) -> Look:
@@ -84,6 +86,15 @@ class NeuralRecogniser:
 def believed(line: Sequence[Word]) -> list[Word]:
     least = LEAST_LONE_LETTER if sum(len(word.text) for word in line) == 1 else LEAST_WORD
     return [word for word in line if word.confidence >= least and not PATTERN.fullmatch(word.text)]
+
+
+def _fitted(look: Look, extract: Extractor) -> Strip:
+    """The whole line or, where its outline is far taller than its ink, as around small print, the part with the ink."""
+    _, top, _, bottom = words.inked(extract(look.crop) < 128, 0, look.crop.shape[1])
+    if not LOOSE[0] < bottom - top < LOOSE[1]:
+        return look.line
+    margin = INK_MARGIN * (bottom - top)
+    return look.strip.part(0, top - margin, 1, bottom + margin)
 
 
 def _worth(look: Look) -> float:

@@ -15,7 +15,7 @@ from pipeline.stages import Pixels
 
 SURE_SPACE = 0.3
 LIKELY_SPACE = 0.02  # the network is shy of spaces; from here on, one is believed unless the ink is against it
-POSSIBLE_SPACE = 0.00005  # and from here on, if the ink is for it
+POSSIBLE_SPACE = 0.0005  # and from here on, if the ink is for it
 WIDE_GAP = 2.0  # times the line's usual gap between letters
 LEAST_GAP = 0.14  # line heights
 COLOUR_CHANGE = 110  # city-block distance between the inks on either side
@@ -40,7 +40,7 @@ def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray
     return [
         Word(
             _spelled(letters[start:end]),
-            strip.part(*_inked(ink, cuts[start], cuts[end])).box,
+            strip.part(*inked(ink, cuts[start], cuts[end])).box,
             confidence(letters[start:end]),
         )
         for start, end in pairwise([*starts, len(letters)])
@@ -97,7 +97,7 @@ def _changes_colour(
     return bool(steps[1] > max(COLOUR_CHANGE, 2 * steps[0], 2 * steps[2]))
 
 
-def _inked(ink: NDArray[np.bool_], start: int, end: int) -> tuple[float, float, float, float]:
+def inked(ink: NDArray[np.bool_], start: int, end: int) -> tuple[float, float, float, float]:
     """The ink between two columns, as shares of the line. Ink from the lines above and below is left out."""
     height, width = ink.shape
     end = max(end, start + 1)

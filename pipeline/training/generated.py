@@ -35,7 +35,7 @@ def generate(random: np.random.Generator) -> Sample:
     boxes: list[Box] = []
     top = int(random.integers(2, 30))
     while top < height - 10:
-        size = int(np.exp(random.uniform(np.log(8), np.log(56))))
+        size = int(np.exp(random.uniform(np.log(8), np.log(56 if random.random() < 0.7 else 200))))
         boxes += _line(random, image, top, size)
         top += round(size * random.uniform(1.2, 2.5) + random.integers(0, 40))
     if random.random() < 0.6:
@@ -97,7 +97,7 @@ def _line(random: np.random.Generator, image: Image.Image, top: int, size: int) 
     ink, case = _colour(random), (str.lower, str.upper, str.title)[random.integers(3)]
     for _ in range(random.integers(1, 7)):
         letters = string.digits if random.random() < 0.1 else LETTERS
-        word = case("".join(random.choice(list(letters), random.integers(2, 10))))
+        word = case("".join(random.choice(list(letters), random.integers(2, 10 if size < 56 else 5))))
         x0, y0, x1, y1 = map(int, draw.textbbox((left, top), word, font))
         if x1 >= image.width or y1 >= image.height:
             break

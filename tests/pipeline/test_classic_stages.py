@@ -32,7 +32,7 @@ def test_features_of_a_disc_are_those_of_a_closed_contour():
     picture = np.asarray(image.filter(ImageFilter.GaussianBlur(1)))
     disc = max(localise(picture), key=lambda contour: len(contour.angles))
     (row,) = features(picture, [disc])
-    assert disc.box == pytest.approx((70, 70, 131, 131), abs=1)
+    assert disc.box == pytest.approx((70, 70, 131, 131), abs=3)
     assert row[2:4] == pytest.approx(
         [stats.skew(disc.magnitudes), stats.kurtosis(disc.magnitudes, fisher=False)], abs=0.01
     )

@@ -1,0 +1,34 @@
+"""After a real crawl of a labelled folder, how often does searching for a labelled keyword return its image?"""
+
+import argparse
+import tempfile
+from pathlib import Path
+from urllib.parse import unquote
+
+from benchmarks import harness, labelled
+from inkdex.index import Index
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="with truth.jsonl and images/")
+    parser.add_argument("--keep", type=Path, help="crawl into this data folder, or use the index that is there")
+    given = parser.parse_args()
+    truth = labelled.truth_of(given.folder)
+    with tempfile.TemporaryDirectory() as scratch, Index(given.keep or scratch, database_url="", redis_url="") as index:
+        if not index.image_count():
+            with harness.served(given.folder / "images") as address:
+                index.crawl(address, delay=0)
+        harness.print_heading("Search", "Pairs found", "Precision")
+        for name, exact in (("default", False), ("--exact", True)):
+            returned: dict[str, set[str]] = {file: set() for file in truth}
+            for keyword in set().union(*truth.values()):
+                for hit in index.search(keyword, limit=len(truth), exact=exact):
+                    for url in hit.image_urls:
+                        returned.setdefault(unquote(url.rpartition("/")[2]), set()).add(keyword)
+            score = labelled.score(truth, returned)
+            harness.print_row(name, f"{score.recall:.1%}", f"{score.precision:.1%}")
+
+
+if __name__ == "__main__":
+    main()
