@@ -1,4 +1,4 @@
-"""Pages a second on many slow hosts, beside a Scrapy spider under the same politeness. Both are timed by the servers."""
+"""Pages a second on many slow hosts, beside a Scrapy spider under the same politeness. The servers time both."""
 
 import argparse
 import subprocess

@@ -1,4 +1,4 @@
-"""How a cluster over Redis and PostgreSQL scales: with cores, against bare reading, with slots, and with its frontier."""
+"""How a cluster over Redis and PostgreSQL scales: with cores, with reading slots, and with its frontier."""
 
 import argparse
 import os

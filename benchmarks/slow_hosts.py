@@ -29,7 +29,8 @@ class Hosts:
                 is_page = path != "/robots.txt"
                 await asyncio.sleep(3600 if is_page and host < STALLING else LATENCY)
                 body = _page(int(path[1:] or 0), self.pages) if is_page else b"User-agent: *\nDisallow: /private\n"
-                head = f"HTTP/1.1 200 OK\r\nContent-Type: text/{'html' if is_page else 'plain'}\r\nContent-Length: {len(body)}"
+                kind = "text/html" if is_page else "text/plain"
+                head = f"HTTP/1.1 200 OK\r\nContent-Type: {kind}\r\nContent-Length: {len(body)}"
                 writer.write(f"{head}\r\n\r\n".encode() + body)
                 if is_page:
                     self.served.append(time.monotonic())
@@ -44,7 +45,8 @@ def _page(number: int, pages: int) -> bytes:
     links = "".join(f'<li><a class="item" href="/{target or ""}">Page {target}</a></li>' for target in targets)
     prose = "<div><p>Some <em>ordinary</em> text. " + "It goes on for a while, as pages do. " * 7 + "</p></div>"
     images = "".join(f'<img src="/images/{each}.png" alt="Picture {each}">' for each in range(5))
-    return f"<!doctype html><meta charset=utf-8><title>Page {number}</title><ul>{links}</ul>{prose * PARAGRAPHS}{images}".encode()
+    head = f"<!doctype html><meta charset=utf-8><title>Page {number}</title>"
+    return f"{head}<ul>{links}</ul>{prose * PARAGRAPHS}{images}".encode()
 
 
 @contextmanager

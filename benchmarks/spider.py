@@ -1,4 +1,4 @@
-"""`spider.py DELAY OUTPUT SEED...`: the same job in Scrapy. It follows links, and stores each page's text and images."""
+"""`spider.py DELAY OUTPUT SEED...`: the same job in Scrapy. It follows links and stores text and image URLs."""
 
 import sys
 from collections.abc import Iterator

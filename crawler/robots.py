@@ -17,7 +17,7 @@ class Robots:
         encoding = "utf-16" if body.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
         self._rules = Protego.parse(body.decode(encoding, "replace")) if body else None
         self._name = product_name(user_agent)
-        self.delay = min(float(self._rules and self._rules.crawl_delay(self._name) or 0), LONGEST_DELAY)
+        self.delay = min(float((self._rules and self._rules.crawl_delay(self._name)) or 0), LONGEST_DELAY)
         self.sitemaps: list[str] = list(self._rules.sitemaps)[:MOST_SITEMAPS] if self._rules else []
 
     def allows(self, url: str) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 from crawler import content, replies, scope, urls
 from crawler.content import Stylesheet
 from crawler.fetch import Errand, Fetcher, Wish
-from crawler.outcomes import Failed, Outcome, Skipped, Target, Unchanged
+from crawler.outcomes import Failed, Kind, Outcome, Skipped, Target, Unchanged
 from crawler.replies import Ended
 from crawler.rules import Rules
 from crawler.sharing import Memory, Pace
@@ -84,7 +84,7 @@ def _referer(target: Target) -> str | None:
 def _check_hop(url: str, target: Target, rules: Rules) -> None:
     if target.seed:
         return
-    kind = "image" if "image" in (target.kind, scope.kind_of(url)) else "page"
+    kind: Kind = "image" if "image" in (target.kind, scope.kind_of(url)) else "page"
     began_on_site = scope.is_on_site(target.url, target.site, subdomains=rules.subdomains)  # a sitemap may not have
     if kind == "page" and began_on_site and not scope.is_on_site(url, target.site, subdomains=rules.subdomains):
         raise Ended(Skipped(f"redirects out of scope, to {urls.origin(url)}"))

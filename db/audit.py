@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, select
+from sqlalchemy import ColumnElement, Connection, select
 
 from db import catalogue
 from db.index.tokens import TOKEN, is_unspaced, tokens
@@ -75,7 +75,7 @@ def _audited_pages(connection: Connection, *which: ColumnElement[bool]) -> Itera
         yield from (page for page in audited if page.image_word_count)
 
 
-def _audit(page: Row[Any], shown: Sequence[Row[Any]]) -> AuditedPage:
+def _audit(page: Any, shown: Sequence[Any]) -> AuditedPage:
     said = tokens(" ".join([page.title, page.text, *(each.alt for each in shown)]))
     known = {*said, *(one + other for one, other in pairwise(said))}  # joined, for glued words and unspaced scripts
     spellings: dict[str, str] = {}

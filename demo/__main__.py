@@ -40,9 +40,8 @@ def main(url: str | None = None) -> None:
             run("crawl", address)
     for query in commonest_words() if url else QUERIES:
         run("search", query, "--limit", "3")
-    print(
-        f"\nTo see the words lit up on their images, run this and open the address that it prints:\n\n    INKDEX_HOME={HOME} .venv/bin/inkdex serve"
-    )
+    print("\nTo see the words lit up on their images, run this and open the address that it prints:\n")
+    print(f"    INKDEX_HOME={HOME} .venv/bin/inkdex serve")
 
 
 def run(*arguments: str) -> None:

@@ -18,7 +18,8 @@ PAGES = {
     ),
 }
 STYLE = """
-body { max-width: 68rem; margin: auto; padding: 2rem; background: #fbf3e4; color: #2e1c14; font: 18px/1.5 Georgia, serif }
+body { max-width: 68rem; margin: auto; padding: 2rem }
+html { background: #fbf3e4; color: #2e1c14; font: 18px/1.5 Georgia, serif }
 header { display: flex; justify-content: space-between; border-bottom: 2px solid; padding-bottom: 1rem }
 a { margin-left: 1.5rem; color: #c4502a }
 main { display: grid; grid-template-columns: repeat(auto-fit, minmax(18rem, 1fr)); gap: 1.5rem }

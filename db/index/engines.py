@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, bindparam, column, literal_column, select, table, text
+from sqlalchemy import ColumnElement, Connection, Select, Text, bindparam, column, literal_column, select, table, text
 
 from db.index.query import Phrase
 from db.index.tables import keywords
@@ -50,5 +50,5 @@ def matching(
         # Adding 0 keeps SQLite from looking rows up in FTS5 one at a time, each with the whole query.
         return rows.join_from(_fts, keywords, keywords.c.image_id == _fts.c.rowid + 0).where(match), _fts.c.rowid
     condition = text("vector @@ CAST(:expression AS tsquery)")
-    expression = bindparam("expression", TSQUERY.expression(wanted, unwanted), unique=True)
+    expression = bindparam("expression", TSQUERY.expression(wanted, unwanted), type_=Text, unique=True)
     return rows.where(condition.bindparams(expression)), keywords.c.image_id

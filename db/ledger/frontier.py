@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Row, and_, bindparam, case, select, update
+from sqlalchemy import ColumnElement, Connection, and_, bindparam, case, select, update
 
 from db.database import upsert
 from db.schema import PENDING, SKIPPED, lanes, urls
@@ -55,7 +55,7 @@ def batches(items: Iterable[T]) -> Iterator[list[T]]:
         yield listed[start : start + PARAMETERS_A_STATEMENT]
 
 
-def known(connection: Connection, keys: Iterable[bytes]) -> dict[bytes, Row[Any]]:
+def known(connection: Connection, keys: Iterable[bytes]) -> dict[bytes, Any]:
     return {row.key: row for batch in batches(keys) for row in connection.execute(_KNOWN, {"keys": batch}).all()}
 
 

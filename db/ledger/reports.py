@@ -102,7 +102,7 @@ def problems(
         .limit(limit)
     )
     for row in connection.execute(query.execution_options(yield_per=1000)):
-        yield Problem(*row)
+        yield Problem(**row._asdict())
 
 
 def seed_problems(connection: Connection, crawl_id: int | None, limit: int) -> list[Problem]:

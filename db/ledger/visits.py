@@ -75,7 +75,7 @@ def take(connection: Connection, lane_id: int | str, max_attempts: int) -> Visit
     while row := connection.execute(_NEXT, {"lane": lane_id, "now": time.time()}).first():
         if row.attempts < max_attempts:
             change(connection, row.id, attempts=row.attempts + 1)
-            return Visit(*row)
+            return Visit(**row._asdict())
         change(connection, row.id, state=FAILED, reason=INTERRUPTED)
     return None
 

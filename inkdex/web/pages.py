@@ -34,7 +34,14 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> H
 @router.get("/")
 def search(request: Request, index: TheIndex, asked: Annotated[Search, Query()]) -> Response:
     filters = asked.model_dump(exclude={"q", "limit", "cursor"}, exclude_defaults=True)
-    shown = {"asked": asked, "filters": filters, "formats": FORMATS, "results": None, "error": None, "more": None}
+    shown: dict[str, Any] = {
+        "asked": asked,
+        "filters": filters,
+        "formats": FORMATS,
+        "results": None,
+        "error": None,
+        "more": None,
+    }
     if not (asked.q.strip() or filters):
         return page(request, "search.html", **shown, recent=index.recent(RECENT))
     try:

@@ -13,7 +13,7 @@ def extractor() -> Extractor:
 
 def extract(crop: Pixels) -> Pixels:
     grey = principal_grey(crop)
-    levels = ((grey - grey.min()) * (255 / max(np.ptp(grey), 1))).astype(np.uint8)
+    levels = ((grey - grey.min()) * (255 / max(float(np.ptp(grey)), 1))).astype(np.uint8)
     threshold, light = cv2.threshold(levels, 0, 1, cv2.THRESH_OTSU)
     if light.all() or not light.any():
         return np.full_like(levels, 255)

@@ -75,7 +75,7 @@ def _histogram(crop: Pixels) -> tuple[NDArray[np.float32], NDArray[np.intp], NDA
 def _seeds(colours: NDArray[np.float32], counts: NDArray[np.intp]) -> NDArray[np.float32]:
     # Faint text is closer to its ground than the paper's radius, so the radius shrinks with the crop's contrast.
     radius = min(SEED_RADIUS, max(float(_distances(colours, colours[:1]).max()) / 2, 1))
-    seeds = []
+    seeds: list[NDArray[np.float32]] = []
     while len(colours) and len(seeds) < MOST_SEEDS:
         near = _distances(colours, colours[:CANDIDATES]) < radius
         best = (near @ counts).argmax()

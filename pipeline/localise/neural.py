@@ -79,7 +79,7 @@ def _regions(logits: NDArray[np.float32], to_picture: NDArray[np.float64]) -> li
         score = float(np.mean(1 / (1 + np.exp(-logits[y : y + height, x : x + width][inside]))))
         if score >= HINT_SCORE and min(width, height) >= 2:
             corners = _outline(inside, to_picture) + np.array([x, y]) * to_picture
-            left, top, right, bottom = (*np.floor(corners.min(0)).astype(int), *np.ceil(corners.max(0)).astype(int))
+            (left, top), (right, bottom) = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))
             quad: Quad = tuple(map(tuple, corners.tolist()))  # type: ignore[assignment]
             regions.append(Region((int(left), int(top), int(right), int(bottom)), score, whole_line=True, quad=quad))
     return regions

@@ -36,7 +36,8 @@ class LetterNetwork:
         sure = 1 / np.bincount(steps, np.exp(logits[steps, rivals] - peak[steps]))
         space = sure * np.exp(logits[:, SPACE] - peak)
         starts = np.flatnonzero(np.diff(best, prepend=-1))
-        letters, after = [], 0
+        letters: list[Letter] = []
+        after = 0
         for start, end in zip(starts, [*starts[1:], len(best)], strict=True):
             if (text := self._alphabet[best[start]]).strip():
                 gap = float(space[after : start + 1].max()) if letters else 0.0

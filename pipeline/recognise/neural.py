@@ -19,7 +19,7 @@ CLOSE_HEIGHT = 48
 SURE_LETTER = 0.8  # a line with a letter below this gets the closer look
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 UPRIGHT = 0.85  # a line whose mean is below this is tried upside down
-LEAST_WORD, LEAST_LONE_LETTER = 0.8, 0.97  # shapes such as rings and moons pass for single letters
+LEAST_WORD, LEAST_LONE_LETTER = 0.83, 0.97  # shapes such as rings and moons pass for single letters
 PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
 LONGEST_PIECE = 30  # line heights
 

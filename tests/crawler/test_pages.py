@@ -22,8 +22,8 @@ IMAGES = {
     "srcset with commas": ('<img src=s.png srcset="/w_1,h_1/a.png 320w,/w_9,h_9/b.png 900w">', ["/w_9,h_9/b.png"]),
     "densities": ('<img src=a.png srcset="b.png 2x, c.png 1.5x">', ["/b.png"]),
     "picture": (
-        '<picture><source type=image/jxl srcset="a.jxl 3x"><source srcset="a.webp 1x, b.webp 2x"><img src=a.png></picture>'
-        "<img src=next.png>",
+        '<picture><source type=image/jxl srcset="a.jxl 3x"><source srcset="a.webp 1x, b.webp 2x">'
+        "<img src=a.png></picture><img src=next.png>",
         ["/b.webp", "/next.png"],
     ),
     "data-src": ("<img src=blank.gif data-src=a.png>", ["/a.png"]),
