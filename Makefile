@@ -1,5 +1,5 @@
 PYTHON ?= python3
-PIP = .venv/bin/pip install --quiet --no-compile --constraint constraints.txt
+PIP = .venv/bin/pip install --quiet --constraint constraints.txt
 
 .PHONY: install demo test lint
 

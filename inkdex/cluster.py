@@ -162,4 +162,5 @@ class Cluster:
         served = {queue for worker in backlog.workers for queue in worker.queues}
         if unserved := [queue for queue in QUEUES if queue not in served]:
             return f"no worker serves {', '.join(unserved)}: start one with `inkdex worker`"
-        return "".join(self.station.database.read(progress.waiting_for, crawl_id))
+        reason = self.station.database.read(reports.reason_for_waiting, crawl_id)
+        return f"will try again: {reason}" if reason else ""

@@ -175,7 +175,9 @@ class Index:
     def retry(self, *, site: str | None = None, crawl_id: int | None = None, skipped: bool = False) -> int:
         """Make failed URLs, and skipped ones if asked, pending again. Returns how many."""
         ended = urls.c.state.in_([FAILED, SKIPPED] if skipped else [FAILED])
-        return self._database.write(frontier.reopen, ended, frontier.FETCHABLE, *_within(site, crawl_id))
+        return self._database.write(
+            frontier.reopen, ended, frontier.FETCHABLE, *_within(site, crawl_id), **frontier.NO_VALIDATORS
+        )
 
     @explained()
     def reindex(self, **reader: Any) -> tuple[int, int]:

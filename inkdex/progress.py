@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from db.ledger import reports
 from db.ledger.reports import Counts, Problem
 from db.ledger.seeding import in_crawl
-from db.schema import DONE, FAILED, IMAGE, PAGE, PENDING, SKIPPED
+from db.schema import DONE, FAILED, IMAGE, PAGE, SKIPPED
 
 MOST_REMARKS = 3
 
@@ -45,11 +45,6 @@ def report(connection: Connection, crawl_id: int | None) -> Report:
     return Report(
         now.pages, now.images, crawl_id, finished, reached, reports.was_stopped(connection, crawl_id), tuple(remarks)
     )
-
-
-def waiting_for(connection: Connection, crawl_id: int | None) -> list[str]:
-    reasons = (reports.commonest_reasons(connection, crawl_id, kind, [PENDING], 1) for kind in (PAGE, IMAGE))
-    return [f"will try again: {reason}" for found in reasons for reason, _ in found][:1]
 
 
 def _why_nothing(connection: Connection, crawl_id: int | None, now: Status) -> list[str]:

@@ -1,8 +1,9 @@
 """What a reader may have made of a word: one letter off, glued to a neighbour, or broken in two."""
 
+import json
 import string
 
-from sqlalchemy import Column, Connection, select
+from sqlalchemy import Column, Connection, select, text
 
 from db.index.query import Phrase
 from db.index.tables import vocabulary
@@ -14,6 +15,14 @@ GLUED_SCAN = 200  # tokens looked at in each direction
 MOST_MISREADS, MOST_GLUED = 40, 20
 LAST_CHARACTER = "\U0010ffff"
 PARTICLES = ("에서", "으로", "에게", "부터", "까지", *"은는이가을를의에와과도로만")
+
+# One parameter for hundreds of candidates, as binding each costs more than finding it.
+_KNOWN = {
+    "sqlite": text("SELECT token FROM vocabulary WHERE token IN (SELECT value FROM json_each(:tokens))"),
+    "postgresql": text(
+        "SELECT token FROM vocabulary WHERE token = ANY(ARRAY(SELECT json_array_elements_text(CAST(:tokens AS json))))"
+    ),
+}
 
 
 def near_misses(connection: Connection, phrase: Phrase) -> list[Phrase]:
@@ -82,7 +91,7 @@ def _alphabet(word: str) -> str:
 
 
 def _known(connection: Connection, candidates: list[str]) -> set[str]:
-    return set(connection.scalars(select(vocabulary.c.token).where(vocabulary.c.token.in_(candidates))))
+    return set(connection.scalars(_KNOWN[connection.dialect.name], {"tokens": json.dumps(candidates)}))
 
 
 def _starting(connection: Connection, column: Column[str], start: str) -> list[str]:

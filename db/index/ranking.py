@@ -38,22 +38,27 @@ class Group:
 class Scorer:
     def __init__(self, groups: Sequence[Group]) -> None:
         self._needles = [
-            [(_needle(each), len(each.tokens), 1 if each in group.exact else NEAR_MISS_SHARE) for each in group.phrases]
+            (_needle(each), len(each.tokens), (1 if each in group.exact else NEAR_MISS_SHARE) / 255 / len(groups))
             for group in groups
+            for each in group.phrases
         ]
-        self._together = _needle(Phrase(tuple(token for group in groups for token in group.exact[0].tokens)))
+        run = tuple(token for group in groups for token in group.exact[0].tokens)
+        self._together = _needle(Phrase(run)) if len(groups) > 1 else None
 
     def __call__(self, text: str, weights: bytes) -> float:
-        """From 0 up to, but never reaching, 1."""
+        """From 0 up to, but never reaching, 1. This runs for every candidate, so a lone match takes a short way."""
         total = 0.0
-        for needles in self._needles:
-            for needle, size, share in needles:
-                if needle in text:
-                    found = [sum(weights[place : place + size]) for place in _places(text, needle)]
-                    total += share * max(found) / size / 255 * (1 + REPEAT_BONUS * min(len(found) - 1, MOST_REPEATS))
-        if len(self._needles) > 1 and self._together in text:
+        for needle, size, share in self._needles:
+            if (start := text.find(needle)) < 0:
+                continue
+            if size == 1 and text.rfind(needle) == start:
+                total += share * weights[text.count(" ", 0, start)]
+            else:
+                found = [sum(weights[place : place + size]) for place in _places(text, needle)]
+                total += share * max(found) / size * (1 + REPEAT_BONUS * min(len(found) - 1, MOST_REPEATS))
+        if self._together and self._together in text:
             total *= 1 + ADJACENT_BONUS
-        total *= (0.75 + 0.25 * CROWD / (CROWD + len(weights))) / max(len(self._needles), 1)
+        total *= 0.75 + 0.25 * CROWD / (CROWD + len(weights))
         return total / (total + 1)
 
 

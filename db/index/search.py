@@ -16,7 +16,7 @@ from db.index.query import Query, QueryError
 from db.index.ranking import Group, Match
 from db.index.tables import keywords
 
-WINDOW = 1000  # matches ranked against each other; this is what bounds the time for a common word
+WINDOW = 500  # matches ranked against each other; this is what bounds the time for a common word
 MOST_RESULTS = 10_000
 BATCH = 200
 CURSOR = struct.Struct(">q?qqdq")

@@ -95,7 +95,7 @@ def reopen(connection: Connection, *which: ColumnElement[bool], **columns: Any) 
     changed = connection.scalars(
         update(urls)
         .where(urls.c.state != PENDING, urls.c.lane_id.is_not(None), *which)
-        .values(state=PENDING, reason=None, attempts=0, due_at=0, pruned=False, archived=False, **columns)
+        .values({"state": PENDING, "reason": None, "attempts": 0, "due_at": 0, "archived": False, **columns})
         .returning(urls.c.lane_id)
     ).all()
     wake(connection, set(changed))

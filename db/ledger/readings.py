@@ -98,7 +98,9 @@ def reject(connection: Connection, read: Read, state: str, reason: str) -> bool:
     waiting = urls.c.awaits == read.sha256
     if state == SKIPPED:
         removal.repoint(connection, waiting, None)
-    connection.execute(update(urls).where(waiting).values(state=state, reason=reason, awaits=None, **NO_VALIDATORS))
+    else:  # the same bytes must come again if they are to be read
+        connection.execute(update(urls).where(waiting).values(NO_VALIDATORS))
+    connection.execute(update(urls).where(waiting).values(state=state, reason=reason, awaits=None))
     return True
 
 

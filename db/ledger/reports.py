@@ -1,5 +1,6 @@
 """Counts of URLs by state, and the reasons of those that gave nothing."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -122,6 +123,11 @@ def was_stopped(connection: Connection, crawl_id: int | None) -> bool:
             select(exists().where(urls.c.state == SKIPPED, urls.c.reason == STOPPED, *in_crawl(crawl_id)))
         )
     )
+
+
+def reason_for_waiting(connection: Connection, crawl_id: int | None) -> str | None:
+    waiting = select(urls.c.reason).where(urls.c.state == PENDING, urls.c.due_at > time.time(), *in_crawl(crawl_id))
+    return connection.scalar(waiting.limit(1))
 
 
 def commonest_reasons(

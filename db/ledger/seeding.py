@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, bindparam, func, literal, or_, select, true, update
+from sqlalchemy import ColumnElement, Connection, bindparam, case, func, literal, or_, select, true, update
 
 from db.database import upsert
 from db.ledger import frontier
@@ -70,7 +70,8 @@ def refresh(connection: Connection, crawl_id: int | None) -> int:
     """Revisit all that a crawl's sites, or all sites, have given."""
     if not crawl_id:  # robots.txt and stylesheets are remembered from a crawl's start, so start each anew
         _branch(connection, true(), {})
-    return frontier.reopen(connection, FETCHABLE, *in_crawl(crawl_id))
+    standing = case((urls.c.state != FAILED, urls.c.reason))  # it holds again if the server says "not modified"
+    return frontier.reopen(connection, FETCHABLE, *in_crawl(crawl_id), reason=standing)
 
 
 def stop(connection: Connection, crawl_id: int | None) -> int:

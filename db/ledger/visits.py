@@ -4,11 +4,11 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, select, update
+from sqlalchemy import Connection, bindparam, case, func, null, select, update
 
 from db.ledger import removal
 from db.ledger.frontier import NO_VALIDATORS
-from db.schema import DONE, FAILED, PENDING, SKIPPED, TO_FETCH, lanes, sites, urls
+from db.schema import DONE, FAILED, IMAGE, PENDING, SKIPPED, TO_FETCH, lanes, sites, urls
 
 INTERRUPTED = "its worker died or hung at every attempt"
 
@@ -95,7 +95,13 @@ def hand_back(connection: Connection, visit: Visit) -> None:
 
 
 def unchanged(connection: Connection, visit: Visit) -> None:
-    change(connection, visit.id, state=DONE, reason=None)
+    """As it was before the refresh: an image URL that serves no image was skipped."""
+    was_skipped = (urls.c.kind == IMAGE) & urls.c.image_id.is_(None)
+    reason = case(
+        (was_skipped, func.coalesce(urls.c.reason, "not a readable image")),
+        else_=null() if visit.attempts else urls.c.reason,
+    )
+    connection.execute(_CHANGE.values(state=case((was_skipped, SKIPPED), else_=DONE), reason=reason), {"row": visit.id})
 
 
 def skip(connection: Connection, url_id: int, reason: str) -> None:

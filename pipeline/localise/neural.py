@@ -15,7 +15,7 @@ from pipeline.stages import Pixels, Quad, Region
 ENLARGE_TO, REDUCE_TO = 85_000, 200_000
 FIRST_SCALES = (0.3, 1.5)
 MOST_PIXELS = 4_000_000
-MOST_SCALE = 1.5
+MOST_SCALE = 1.25  # of a second look
 SMALL_HEIGHT = 14.0  # lines lower than this in the detector's input are often missed or run together
 WANTED_HEIGHT = 18.0
 TEXT_SCALE = 0.55  # where there is any text, there may be small print that a more distant look cannot hint at
@@ -24,7 +24,7 @@ WORTH_A_LOOK, LEAP = 1.4, 2.5  # times the first scale
 SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864])
 LONGEST_WINDOW, OVERLAP = 1000, 64  # the network needs 200 MB a megapixel, so a larger input goes in windows
 TEXT_LEVEL = 0.1  # the probability at which a pixel is text; the usual 0.3 breaks lines at glare and wide spacing
-LEAST_SCORE = 0.35  # the mean probability inside a line
+LEAST_SCORE = 0.45  # the mean probability inside a line
 HINT_SCORE = 0.2  # enough to earn a closer look
 GROWTH = 1.4  # the network marks a line's shrunken core; the usual ratio of 1.6 is for a thinner one
 LEVEL_DEGREES = 2.0
@@ -37,15 +37,15 @@ class NeuralLocaliser:
 
     def __call__(self, picture: Pixels) -> Sequence[Region]:
         area = picture.shape[0] * picture.shape[1]
-        most = min(MOST_SCALE, math.sqrt(MOST_PIXELS / area))
+        most = math.sqrt(MOST_PIXELS / area)
         scale = min(float(np.clip(math.sqrt(np.clip(area, ENLARGE_TO, REDUCE_TO) / area), *FIRST_SCALES)), most)
         regions = self._detect(picture, scale)
         lowest = min(map(_height, regions), default=math.inf)
         closer = TEXT_SCALE if regions else 0
         if lowest * scale < SMALL_HEIGHT:  # and perhaps much lower: the detector's outlines get no thinner than that
             closer = max(WANTED_HEIGHT / lowest, min(LEAP * scale, 1))
-        if min(closer, most) >= WORTH_A_LOOK * scale:
-            regions = self._detect(picture, min(closer, most))
+        if (closer := min(closer, most, MOST_SCALE)) >= WORTH_A_LOOK * scale:
+            regions = self._detect(picture, closer)
         return [region for region in regions if region.score >= LEAST_SCORE]
 
     def _detect(self, picture: Pixels, scale: float) -> list[Region]:

@@ -16,10 +16,10 @@ from pipeline.stages import Extractor, Line, Pixels
 # The network costs by the pixel, so a line 32 px high takes about half the time of one at its usual 48.
 QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
 CLOSE_HEIGHT = 48
-SURE_LETTER = 0.8  # a line with a letter below this gets the closer look
+SURE_LETTER = 0.9  # a line with a letter below this gets the closer look
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 UPRIGHT = 0.85  # a line whose mean is below this is tried upside down
-LEAST_WORD, LEAST_LONE_LETTER = 0.83, 0.97  # shapes such as rings and moons pass for single letters
+LEAST_WORD, LEAST_LONE_LETTER = 0.85, 0.97  # shapes such as rings and moons pass for single letters
 PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
 LONGEST_PIECE = 30  # line heights
 

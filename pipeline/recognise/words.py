@@ -13,9 +13,10 @@ from pipeline.recognise.strip import Strip
 from pipeline.results import Word
 from pipeline.stages import Pixels
 
-SURE_SPACE = 0.3
+SURE_SPACE = 0.5
 LIKELY_SPACE = 0.02  # the network is shy of spaces; from here on, one is believed unless the ink is against it
 POSSIBLE_SPACE = 0.0005  # and from here on, if the ink is for it
+UNSUPPORTED_SPACE = 0.15  # with the ink against it
 WIDE_GAP = 2.0  # times the line's usual gap between letters
 LEAST_GAP = 0.14  # line heights
 COLOUR_CHANGE = 110  # city-block distance between the inks on either side
@@ -68,7 +69,7 @@ def _parts(before: Letter, after: Letter, ink_parts: bool, ink_allows: bool) -> 
         return True
     if not _both_plain(before, after):
         return False
-    return after.space_before >= (POSSIBLE_SPACE if ink_parts else LIKELY_SPACE if ink_allows else SURE_SPACE / 2)
+    return after.space_before >= (POSSIBLE_SPACE if ink_parts else LIKELY_SPACE if ink_allows else UNSUPPORTED_SPACE)
 
 
 def _both_plain(before: Letter, after: Letter) -> bool:

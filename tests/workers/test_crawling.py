@@ -6,6 +6,7 @@ from db.ledger import leases, readings
 from tests.pictures import png
 from tests.server import Site, free_port
 from workers import reading
+from workers.spool import Spool
 
 
 def chain(site, length):
@@ -100,6 +101,15 @@ def test_a_refresh_replaces_changes_drops_what_is_gone_and_reads_nothing_twice(h
     assert not index.search("before")
 
 
+def test_a_refresh_does_not_download_what_was_no_image_again(hands, index, site):
+    seed = site.put("/a.png", b"junk")
+    site.put("/", "<img src=a.png>")
+    hands.crawl(site.origin)
+    hands.crawl(site.origin, refresh=True)
+    assert [seen.status for seen in site.requests("/a.png")] == [200, 304]
+    assert [(each.url, each.reason[:12]) for each in index.errors()] == [(seed, "not an image")]
+
+
 def test_a_failing_page_or_stylesheet_removes_nothing(hands, site):
     site.put("/a.png", png("Styled"))
     site.put("/s.css", b"p { background: url(a.png) }")
@@ -167,7 +177,7 @@ def test_a_stopped_crawl_resumes(hands, index, site):
 
 def test_a_full_spool_pauses_downloads(hands, index, site):
     images = [site.put(f"/{name}.png", png(name)) for name in ("One", "Two", "Three")]
-    hands.station.spool._cap = 1000
+    hands.station.spool = Spool(hands.station.redis, 1000)
     index.seed(images, delay=0, method="classic")
     hands.fetch()
     assert hands.station.spool.usage()[0] == 1
