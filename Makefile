@@ -21,6 +21,7 @@ lint: .venv/.developing
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("inkdex needs Python 3.11 or later: make PYTHON=python3.12 ...")'
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	$(PIP) --editable .
+	.venv/bin/python -m compileall -q crawler db inkdex pipeline workers
 	touch $@
 
 .venv/.developing: .venv/.installed

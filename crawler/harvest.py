@@ -49,10 +49,14 @@ class Harvest:
             if may_be_image:
                 self.image(url)
             return None
-        if depth is None or not scope.is_on_site(url, self._site, subdomains=True) or scope.is_other_file(url):
+        on_site = scope.is_on_site(url, self._site, subdomains=self._rules.subdomains)
+        if (
+            depth is None
+            or scope.is_other_file(url)
+            or not (on_site or scope.is_on_site(url, self._site, subdomains=True))
+        ):
             return None
         url = scope.without_session(url)
-        on_site = scope.is_on_site(url, self._site, subdomains=self._rules.subdomains)
         if not (on_site and depth <= self._rules.depth and scope.is_wanted(url, "page", self._rules)):
             self.pruned = True
             return None

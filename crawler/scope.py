@@ -37,6 +37,8 @@ def is_other_file(url: str) -> bool:
 
 def is_on_site(url: str, site: str, *, subdomains: bool) -> bool:
     """The site's host or its www twin, by http or https, on the same port."""
+    if url.startswith(f"{site}/"):
+        return True
     (host, port), (home, home_port) = urls.host_and_port(url), urls.host_and_port(site)
     home = home.removeprefix("www.")
     return port == home_port and (host.removeprefix("www.") == home or (subdomains and host.endswith(f".{home}")))

@@ -29,7 +29,8 @@ TO_FETCH = text("state = 'pending' AND awaits IS NULL")
 
 
 def _partial_index(name: str, *columns: str, where: TextClause) -> Index:
-    return Index(name, *columns, sqlite_where=where, postgresql_where=where)
+    """It is partial on PostgreSQL too, by its migration. Saying so here would load that dialect for every command."""
+    return Index(name, *columns, sqlite_where=where)
 
 
 # One row for each time that somebody seeded: the rules which they gave.

@@ -16,9 +16,7 @@ from urllib.parse import urlsplit
 
 from sqlalchemy import ColumnElement
 
-from crawler.urls import BadUrl
-from db import audit, catalogue, hosts
-from db.audit import Audit
+from db import catalogue, hosts
 from db.database import Database
 from db.index import query as language
 from db.index import search
@@ -34,6 +32,7 @@ from inkdex.settings import Settings
 
 if TYPE_CHECKING:
     from crawler.seeds import BadSeed, Seed
+    from db.audit import Audit
     from inkdex.cluster import Cluster
     from inkdex.seeding import Seeding
 
@@ -221,6 +220,8 @@ class Index:
     @explained()
     def audit(self, *, site: str | None = None, limit: int | None = None) -> Audit:
         """The pages with words that exist only inside their images, worst first."""
+        from db import audit
+
         within = [urls.c.lane_id.in_(hosts.lanes_of(*language.host_and_port(site)))] if site else []
         return self._database.read(audit.audit, within, limit)
 
@@ -261,6 +262,7 @@ class Index:
 
 def _parse(text: str) -> str:
     from crawler.seeds import parse_seed
+    from crawler.urls import BadUrl
 
     try:
         return parse_seed(text)

@@ -7,9 +7,10 @@ message or a dead worker costs time and nothing else. A message is only an id: t
 import time
 import uuid
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Table, func, select, update
+from sqlalchemy import ColumnElement, Connection, Table, Update, bindparam, func, select, update
 
 from db.schema import IMAGE, PAGE, TO_FETCH, lanes, reads, urls
 
@@ -26,6 +27,11 @@ class Work:
     @property
     def key(self) -> ColumnElement[Any]:
         return self.table.primary_key.columns[0]
+
+    @cached_property
+    def change_held(self) -> Update:
+        """Built once, as it runs for every URL."""
+        return update(self.table).where(self.key == bindparam("row"), self.table.c.lease == bindparam("token"))
 
 
 PAGE_LANES = Work(lanes, (lanes.c.kind == PAGE,))
@@ -68,9 +74,8 @@ def claim(connection: Connection, work: Work, id_: int | str, seconds: float) ->
 
 def renew(connection: Connection, lease: Lease, seconds: float) -> bool:
     """False if the lease was lost. If not, it cannot be until this transaction ends."""
-    return bool(
-        connection.execute(update(lease.work.table).where(lease.held).values(due_at=time.time() + seconds)).rowcount
-    )
+    values = {"row": lease.id, "token": lease.token, "due_at": time.time() + seconds}
+    return bool(connection.execute(lease.work.change_held, values).rowcount)
 
 
 def release_lane(connection: Connection, lease: Lease, not_before: float = 0.0) -> None:

@@ -12,6 +12,7 @@ from db.ledger.frontier import NO_VALIDATORS, Entry, key_of
 from db.schema import DONE, IMAGE, PAGE, appearances, page_texts, sites, urls
 
 _SPENT = select(sites.c.pages, sites.c.images).where(sites.c.id == bindparam("site")).with_for_update(key_share=True)
+_UNSAY, _SAY = delete(page_texts).where(page_texts.c.page_id == bindparam("page")), page_texts.insert()
 _UNSHOW = delete(appearances).where(appearances.c.source_id == bindparam("page")).returning(appearances.c.url_id)
 
 
@@ -60,8 +61,8 @@ def record(
         etag=content.etag,
         last_modified=content.last_modified,
     )
-    connection.execute(delete(page_texts).where(page_texts.c.page_id == page_id))
-    connection.execute(page_texts.insert(), {"page_id": page_id, "title": content.title, "text": content.text})
+    connection.execute(_UNSAY, {"page": page_id})
+    connection.execute(_SAY, {"page_id": page_id, "title": content.title, "text": content.text})
     _show(connection, page_id, content, ids)
     return ids
 

@@ -1,5 +1,7 @@
 """The `inkdex` command. Command modules import what is heavy inside their functions, so start-up stays quick."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -19,8 +21,6 @@ COMMANDS = {
     "Looking after the installation": ("worker", "doctor", "migrate", "train"),
 }
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-
 
 def _print_version(asked: bool) -> None:
     if asked:
@@ -28,7 +28,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _overview(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
@@ -38,17 +37,24 @@ def _overview(
     """
 
 
-for panel, names in COMMANDS.items():
-    for name in names:
-        app.command(name, rich_help_panel=panel)(getattr(importlib.import_module(f"inkdex.cli.{name}"), name))
+def make_app(asked: str = "") -> typer.Typer:
+    """With only the command that was asked for, if it is one: building them all would double the start-up."""
+    app = typer.Typer(callback=_overview, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    panels = {name: panel for panel, names in COMMANDS.items() for name in names}
+    for name in [asked] if asked in panels else panels:
+        app.command(name, rich_help_panel=panels[name])(getattr(importlib.import_module(f"inkdex.cli.{name}"), name))
+    return app
 
 
 def main() -> None:
+    # Imports make many objects and no garbage. Collecting among them, also at exit, is a third of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         try:
-            app(prog_name="inkdex")
+            make_app(*sys.argv[1:2])(prog_name="inkdex")
         finally:
             sys.stdout.flush()
     except (InkdexError, SetupError) as error:

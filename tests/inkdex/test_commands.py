@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from inkdex.cli.main import app
+from inkdex.cli.main import make_app
 from inkdex.index import Index
 from inkdex.settings import Settings, variable
 from tests import indexing
@@ -157,7 +157,7 @@ def test_the_demo_prints_what_it_found(tmp_path, monkeypatch):
 def test_the_docs_name_every_command_flag_and_setting():
     docs = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
     names = {variable(each.name) for each in fields(Settings)}
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(make_app()).commands.items():
         names |= {
             f"inkdex {name}",
             *(flag for option in command.params for flag in option.opts if flag.startswith("--")),
