@@ -1,6 +1,7 @@
 """The workers behind an index: embedded ones that this process may run, or others behind INKDEX_REDIS_URL."""
 
 import logging
+import shutil
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -32,6 +33,7 @@ POLL_SECONDS = 0.2
 POLL_SHARE = 0.03  # counting a large frontier is slow, so it gets at most this share of the time
 OUTAGE_SECONDS = 120  # how long the database may be away before whoever follows a crawl gives up
 NOTICE_SECONDS = 5
+FULL_DISK_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -157,6 +159,8 @@ class Cluster:
 
     def notice(self, crawl_id: int | None) -> str:
         """What a crawl is waiting for, if anything."""
+        if not self.settings.database_url and shutil.disk_usage(self.settings.home).free < FULL_DISK_BYTES:
+            return f"the disk of {self.settings.home} is full: the crawl goes on once there is room"
         if not (backlog := self.backlog()):
             return "waiting for Redis"
         served = {queue for worker in backlog.workers for queue in worker.queues}

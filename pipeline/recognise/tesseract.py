@@ -1,6 +1,6 @@
 """Each line at a standard height (dissertation, section 5.2), extracted, and read by Tesseract."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,6 +16,9 @@ FRAME = 8
 LONGEST_LINE = 8000
 SURE = 0.8  # a line with a word below this gets a second look
 LEAST_CONFIDENCE = 0.55
+SECOND_HEIGHT = 37
+POOR = 0.45  # a line with no more than this share of its characters right is tried the other way up
+LONG = 3  # heights; a shorter line may pass for a word upside down too
 SCANT = 3  # characters: a line with no more is a shape taken for text, unless Tesseract is sure
 SECOND_LOOK_SCORE = 0.55
 
@@ -49,20 +52,20 @@ class TesseractRecogniser:
 
     def best(self, strip: Strip, extract: Extractor, least: float, *, persist: bool = True) -> list[Word]:
         """The words of the best look that have at least this confidence."""
-        best: list[Word] = []
-        for look in _looks(strip, extract):
-            best = max(best, self.read(*look), key=worth)
-            if not persist or (best and all(word.confidence >= SURE for word in best if len(word.text) > 2)):
-                break
+        ways = [strip.turned(1), strip.turned(3)] if strip.is_vertical else [strip, strip.turned(2)]
+        best = self._read_twice(ways[0], extract, persist)
+        is_poor = worth(best) <= POOR * sum(len(word.text) for word in best)
+        if persist and is_poor and ways[1].length > LONG * ways[1].height:
+            best = max(best, self.read(ways[1], grey.extract, SECOND_HEIGHT), key=worth)
         kept = [word for word in best if word.confidence >= least and any(map(str.isalnum, word.text))]
         is_scant = sum(len(word.text) for word in kept) <= SCANT and all(word.confidence < SURE for word in kept)
         return [] if is_scant else kept
 
-
-def _looks(strip: Strip, extract: Extractor) -> Iterator[tuple[Strip, Extractor, int]]:
-    for turned in (strip.turned(1), strip.turned(3)) if strip.is_vertical else (strip,):
-        yield turned, extract, HEIGHT
-        yield turned, grey.extract, HEIGHT * 3 // 4
+    def _read_twice(self, strip: Strip, extract: Extractor, persist: bool) -> list[Word]:
+        first = self.read(strip, extract)
+        if not persist or (first and all(word.confidence >= SURE for word in first if len(word.text) > 2)):
+            return first
+        return max(first, self.read(strip, grey.extract, SECOND_HEIGHT), key=worth)
 
 
 def worth(words: Sequence[Word]) -> float:

@@ -12,6 +12,7 @@ from pipeline.verify.features import features
 
 SHIPPED = Path(__file__).with_name("svm.npz")
 SURELY_NOT_TEXT = -0.9  # nearer the boundary, a region is passed on with its score, for its line to settle
+LARGE = 60  # pixels; a plain letter this high looks like any rectangle, and there are few of either, so all pass on
 
 
 @dataclass(frozen=True)
@@ -53,5 +54,5 @@ class SvmVerifier:
         return [
             replace(region, score=1 / (1 + float(np.exp(-2 * margin))))
             for region, margin in zip(regions, margins, strict=True)
-            if margin > SURELY_NOT_TEXT
+            if margin > SURELY_NOT_TEXT or region.box[3] - region.box[1] >= LARGE
         ]

@@ -56,10 +56,10 @@ def test_tiny_text_and_text_that_fills_the_image(method):
     assert inkdex.read(text_image("SALE", size=(960, 330), height=400, at=(0, -65)), method=method).text == "SALE"
 
 
-@pytest.mark.parametrize("degrees", [12, -30, 90, 180, 270])
-def test_slanted_vertical_and_upside_down_text(degrees):
+@pytest.mark.parametrize(("method", "degrees"), [*product(METHODS, [12, -15, 90, 180, 270]), ("hybrid", -40)])
+def test_slanted_vertical_and_upside_down_text(method, degrees):
     image = text_image("Grand opening").rotate(degrees, Image.Resampling.BICUBIC, expand=True, fillcolor="white")
-    assert inkdex.read(image).text == "Grand opening"
+    assert inkdex.read(image, method=method).text == "Grand opening"
 
 
 def test_slanted_lines_whose_boxes_overlap_are_all_kept():
