@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import json
 import tempfile
 import time
@@ -64,6 +65,7 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, help="build the indexes here, and use those that are here already")
     given = parser.parse_args()
     queries = Language().queries()
+    gc.freeze()  # as the server does
     harness.print_heading("Database", "Images", "Bytes an image", *(f"{kind}, ms" for kind in queries))
     with tempfile.TemporaryDirectory() as scratch:
         for size in given.sizes:

@@ -87,7 +87,7 @@ def every_image(connection: Connection) -> Iterator[Image]:
 def load(connection: Connection, ids: Sequence[int], most_sources: int | None) -> dict[int, Image]:
     """By id, oldest first."""
     served, shown = (_sources(connection, query, ids, most_sources) for query in (_URLS, _PAGES))
-    rows = sorted(connection.execute(_IMAGES, {"ids": ids}), key=lambda row: row.id)
+    rows = sorted(connection.execute(_IMAGES, {"ids": ids}).all(), key=lambda row: row.id)
     return {row.id: _image(row, served[row.id], shown[row.id]) for row in rows}
 
 
@@ -103,7 +103,7 @@ def _sources(
     connection: Connection, query: Select[Any], ids: Sequence[int], most: int | None
 ) -> dict[int, list[Row[Any]]]:
     """One query for all the images, unless that runs into the bound: then one for each."""
-    rows = list(connection.execute(query.limit(most), {"ids": ids}))
+    rows = list(connection.execute(query.limit(most), {"ids": ids}).all())
     if len(rows) == most and len(ids) > 1:
         rows = [row for id_ in ids for row in connection.execute(query.limit(most), {"ids": [id_]})]
     grouped = defaultdict(list)

@@ -128,6 +128,7 @@ def _parse(url: str) -> URL:
 
 def _postgresql_engine(address: URL) -> Engine:
     defaults = {"connect_timeout": "10", "keepalives_idle": "20", "tcp_user_timeout": "30000"}
+    defaults["options"] = "-c jit=off -c max_parallel_workers_per_gather=0"  # each costs more than a search takes
     return create_engine(
         address.set(query={**defaults, **address.query}),
         connect_args={"prepare_threshold": None},  # the best plan for a search depends on its words

@@ -28,7 +28,7 @@ services:
     environment:
       POSTGRES_USER: inkdex
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
-    command: [postgres, -c, max_connections=300]
+    command: [postgres, -c, max_connections=300, -c, shared_buffers=1GB]
     volumes: ["postgres:/var/lib/postgresql/data"]
     healthcheck:
       test: [CMD, pg_isready, -h, 127.0.0.1, -U, inkdex]

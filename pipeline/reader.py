@@ -1,5 +1,6 @@
 """The pipeline: decode, localise, verify, group, extract, recognise."""
 
+import ctypes
 import io
 import math
 from dataclasses import replace
@@ -17,6 +18,7 @@ from pipeline.results import Box, Reading, Word
 from pipeline.stages import Extractor, Grouper, Localiser, Pixels, Recogniser, Verifier
 
 THUMBNAIL_WIDTH, THUMBNAIL_PIXELS, THUMBNAIL_QUALITY = 720, 400_000, 70
+TRIM_PIXELS = 3_000_000
 WEBP_LONGEST_SIDE = 16_383
 VECTOR_STARTS = (b"<", b"\x1f\x8b", b"\xff\xfe<", b"\xfe\xff\0<")
 
@@ -27,6 +29,7 @@ class Reader:
     def __init__(self, recipe: Recipe) -> None:
         recipe.check()
         cv2.setNumThreads(1)
+        self._pixels = 0
         self._localise: Localiser = recipe.build("localiser")
         self._verify: Verifier = recipe.build("verifier")
         self._group: Grouper = recipe.build("grouper")
@@ -59,6 +62,10 @@ class Reader:
         return layout.reading_order(layout.without_doubles(lines))
 
     def _read_picture(self, picture: Pixels) -> list[Words]:
+        self._pixels += picture.size // 3
+        if self._pixels > TRIM_PIXELS:
+            self._pixels = 0
+            _return_free_memory()
         lines = self._group(self._verify(picture, self._localise(picture)))
         return [tuple(words) for words in self._recognise(picture, lines, self._extract) if words]
 
@@ -84,6 +91,12 @@ def thumbnail(scene: Image.Image) -> bytes:
     small = flat.resize((max(round(width * scale), 1), max(round(height * scale), 1)), reducing_gap=2)
     small.save(encoded := io.BytesIO(), "WEBP", quality=THUMBNAIL_QUALITY, method=1)
     return encoded.getvalue()
+
+
+def _return_free_memory() -> None:
+    """Pictures of ever different sizes leave holes in glibc's heap, which it keeps unless it is asked."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def _shifted(box: Box, x: int, y: int) -> Box:

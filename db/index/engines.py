@@ -12,6 +12,9 @@ from sqlalchemy import ColumnElement, Connection, Select, Text, bindparam, colum
 from db.index.query import Phrase
 from db.index.tables import keywords
 
+FIRST_SPAN, SPAN_MARGIN = 1000, 1.2
+LONG_SPAN = 200_000  # matches this far apart are so few that fetching them all is quicker
+
 Groups = Sequence[Sequence[Phrase]]
 
 
@@ -52,3 +55,24 @@ def matching(
     condition = text("vector @@ CAST(:expression AS tsquery)")
     expression = bindparam("expression", TSQUERY.expression(wanted, unwanted), type_=Text, unique=True)
     return rows.where(condition.bindparams(expression)), keywords.c.image_id
+
+
+def newest(connection: Connection, rows: Select[Any], id_: ColumnElement[Any], top: int, count: int) -> list[Any]:
+    """The `count` rows with the highest ids up to `top`.
+
+    FTS5 gives them in that order. GIN has no order, and left alone PostgreSQL either fetches every match or tests
+    every row. So it is asked for one span of ids after another, each as long as the matches so far suggest.
+    """
+    if connection.dialect.name == "sqlite":
+        return list(connection.execute(rows.where(id_ <= top).order_by(id_.desc()).limit(count)).all())
+    found: list[Any] = []
+    end, span = top, FIRST_SPAN
+    while end > 0 and len(found) < count:
+        order = id_ if end == top else id_ + 0  # after the first span, the key's order must not tempt the planner
+        within = rows.where(id_ <= end, *([id_ > end - span] if span < end else []))
+        found += connection.execute(within.order_by(order.desc()).limit(count - len(found))).all()
+        end -= span
+        span = round(SPAN_MARGIN * (count - len(found)) * (top - end) / max(len(found), 1)) + FIRST_SPAN
+        if span > LONG_SPAN:
+            span = end
+    return found

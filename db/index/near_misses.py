@@ -3,85 +3,76 @@
 import json
 import string
 
-from sqlalchemy import Column, Connection, select, text
+from sqlalchemy import Connection, text
 
 from db.index.query import Phrase
-from db.index.tables import vocabulary
 from db.index.tokens import is_unspaced
 
 SHORTEST_MISREAD, LONGEST_MISREAD = 4, 30  # one letter off a shorter word is simply another word
 SHORTEST_GLUED = 3
-GLUED_SCAN = 200  # tokens looked at in each direction
-MOST_MISREADS, MOST_GLUED = 40, 20
+GLUED_SCAN = 100  # tokens looked at in each direction
+MOST_MISREADS, MOST_GLUED = 20, 10
 LAST_CHARACTER = "\U0010ffff"
 PARTICLES = ("에서", "으로", "에게", "부터", "까지", *"은는이가을를의에와과도로만")
 
-# One parameter for hundreds of candidates, as binding each costs more than finding it.
-_KNOWN = {
-    "sqlite": text("SELECT token FROM vocabulary WHERE token IN (SELECT value FROM json_each(:tokens))"),
+# The candidates that exist, and the tokens that start or end with the word, in one round trip. The hundreds of
+# candidates are one parameter, as binding each would cost more than finding it.
+_LOOK_UP = """
+    SELECT token FROM vocabulary WHERE token {among_candidates}
+    UNION ALL SELECT * FROM (
+        SELECT token FROM vocabulary WHERE token > :word AND token < :word_end ORDER BY token LIMIT :scan) AS starting
+    UNION ALL SELECT * FROM (
+        SELECT token FROM vocabulary WHERE backwards > :drow AND backwards < :drow_end ORDER BY backwards LIMIT :scan
+    ) AS ending
+"""
+_LOOK_UPS = {
+    "sqlite": text(_LOOK_UP.format(among_candidates="IN (SELECT value FROM json_each(:candidates))")),
     "postgresql": text(
-        "SELECT token FROM vocabulary WHERE token = ANY(ARRAY(SELECT json_array_elements_text(CAST(:tokens AS json))))"
+        _LOOK_UP.format(among_candidates="= ANY(ARRAY(SELECT json_array_elements_text(CAST(:candidates AS json))))")
     ),
 }
 
 
 def near_misses(connection: Connection, phrase: Phrase) -> list[Phrase]:
     word = "".join(phrase.tokens)
-    if not phrase.forgiving:
+    if not phrase.forgiving or len(word) < SHORTEST_GLUED:
         return []
     if any(map(is_unspaced, phrase.tokens)):
         stems = (phrase.tokens[: -len(particle)] for particle in PARTICLES if word.endswith(particle))
         return [Phrase(stem) for stem in stems if len(stem) >= 2]
     if len(phrase.tokens) > 1:
-        return [Phrase((word[:LONGEST_MISREAD],))]
-    found = [*_misread(connection, word), *_glued(connection, word)]
-    return [*(Phrase((token,)) for token in dict.fromkeys(found)), *_broken(connection, word)]
+        return [Phrase((word,))]
+    is_distinctive = SHORTEST_MISREAD <= len(word) <= LONGEST_MISREAD
+    edits = _edits(word) if is_distinctive and not word.isdigit() else []
+    halves = [(word[:place], word[place:]) for place in range(1, len(word))] if is_distinctive else []
+    known = _look_up(connection, word, [*edits, *(half for pair in halves for half in pair)]) - {word}
+    misread = [edit for edit in dict.fromkeys(edits) if edit in known][:MOST_MISREADS]
+    glued = sorted((token for token in known if _is_glued(word, token)), key=lambda token: (len(token), token))
+    broken = [pair for pair in halves if all(half in known or len(half) < SHORTEST_GLUED for half in pair)]
+    return [*(Phrase((token,)) for token in dict.fromkeys(misread + glued[:MOST_GLUED])), *map(Phrase, broken)]
 
 
-def _misread(connection: Connection, word: str) -> list[str]:
-    if not SHORTEST_MISREAD <= len(word) <= LONGEST_MISREAD or word.isdigit():
-        return []
+def _edits(word: str) -> list[str]:
+    """The likeliest kinds first, for when there are too many."""
     letters, cuts = _alphabet(word), [(word[:place], word[place:]) for place in range(len(word) + 1)]
-    edits = [  # the likeliest kinds first, for when there are too many
+    return [
         *(start + letter + end[1:] for start, end in cuts[:-1] for letter in letters),
         *(start + end[1:] for start, end in cuts[:-1]),
         *(start + end[1] + end[0] + end[2:] for start, end in cuts[:-2]),
         *(start + letter + end for start, end in cuts for letter in letters),
     ]
-    known = _known(connection, edits) - {word}
-    return [edit for edit in dict.fromkeys(edits) if edit in known][:MOST_MISREADS]
 
 
-def _glued(connection: Connection, word: str) -> list[str]:
-    if len(word) < SHORTEST_GLUED:
-        return []
-    found = [
-        *_starting(connection, vocabulary.c.token, word),
-        *_starting(connection, vocabulary.c.backwards, word[::-1]),
-    ]
-    rests = {token: token.replace(word, "", 1) for token in found}
-    likely = [token for token, rest in rests.items() if _may_be_neighbour(word, rest)]
-    words = _known(connection, [rests[token] for token in likely]) if len(likely) > MOST_GLUED else set()
-    return sorted(likely, key=lambda token: (rests[token] not in words, len(token), token))[:MOST_GLUED]
-
-
-def _may_be_neighbour(word: str, rest: str) -> bool:
+def _is_glued(word: str, token: str) -> bool:
     """More digits only make another number, and two more letters on a short word another word."""
-    if word.isdigit():
-        return not rest.isdigit()
-    return len(word) > SHORTEST_GLUED or len(rest) > 2 or rest.isdigit()
-
-
-def _broken(connection: Connection, word: str) -> list[Phrase]:
-    if not SHORTEST_MISREAD <= len(word) <= LONGEST_MISREAD:
-        return []
-    halves = [(word[:place], word[place:]) for place in range(1, len(word))]
-    known = _known(connection, [half for pair in halves for half in pair])
-    return [Phrase(pair) for pair in halves if all(half in known or len(half) < SHORTEST_GLUED for half in pair)]
+    rest = token.removeprefix(word) if token.startswith(word) else token.removesuffix(word)
+    if rest == token:
+        return False
+    return not rest.isdigit() if word.isdigit() else len(word) > SHORTEST_GLUED or len(rest) > 2 or rest.isdigit()
 
 
 def _alphabet(word: str) -> str:
-    """ASCII, or the small letters around the word's first in Unicode, which are its script's."""
+    """ASCII, or the small letters around the word's own in Unicode, which are its script's."""
     if word.isascii():
         return string.ascii_lowercase + string.digits
     block = ord(max(word)) & ~0x7F
@@ -90,10 +81,12 @@ def _alphabet(word: str) -> str:
     )
 
 
-def _known(connection: Connection, candidates: list[str]) -> set[str]:
-    return set(connection.scalars(_KNOWN[connection.dialect.name], {"tokens": json.dumps(candidates)}))
-
-
-def _starting(connection: Connection, column: Column[str], start: str) -> list[str]:
-    within = select(vocabulary.c.token).where(column > start, column < start + LAST_CHARACTER)
-    return list(connection.scalars(within.order_by(column).limit(GLUED_SCAN)))
+def _look_up(connection: Connection, word: str, candidates: list[str]) -> set[str]:
+    ranges = {
+        "word": word,
+        "word_end": word + LAST_CHARACTER,
+        "drow": word[::-1],
+        "drow_end": word[::-1] + LAST_CHARACTER,
+    }
+    values = {"candidates": json.dumps(candidates), "scan": GLUED_SCAN, **ranges}
+    return set(connection.scalars(_LOOK_UPS[connection.dialect.name], values).all())

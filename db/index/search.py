@@ -16,7 +16,7 @@ from db.index.query import Query, QueryError
 from db.index.ranking import Group, Match
 from db.index.tables import keywords
 
-WINDOW = 500  # matches ranked against each other; this is what bounds the time for a common word
+WINDOW = 300  # matches ranked against each other; this is what bounds the time for a common word
 MOST_RESULTS = 10_000
 BATCH = 200
 CURSOR = struct.Struct(">q?qqdq")
@@ -123,13 +123,13 @@ def _tier(
     rows = rows.where(
         *(condition for each in query.filters for condition in filtering.conditions(each, keywords.c.image_id)),
         *(~and_(*filtering.conditions(each, keywords.c.image_id)) for each in query.not_filters),
-    ).order_by(id_.desc())
+    )
     score = ranking.Scorer(groups)
     top = after.top if after else newest
     while True:
-        within = rows.where(id_ <= top)
-        window = connection.execute(within.where(id_ >= after.bottom) if after else within.limit(WINDOW)).all()
+        window = engines.newest(connection, rows, id_, top, WINDOW)
         bottom = after.bottom if after else window[-1].image_id if len(window) == WINDOW else 1
+        window = [row for row in window if row.image_id >= bottom]  # removals must not move a window under a cursor
         scored = sorted(
             ((score(text, weights) + (not near), image_id) for image_id, text, weights in window), reverse=True
         )

@@ -27,6 +27,8 @@ def fold(text: str) -> str:
 
 
 def tokens(text: str) -> list[str]:
+    if text.isascii() and text.isalnum():  # as most words are
+        return [text.lower()[:LONGEST_TOKEN]]
     return [token[:LONGEST_TOKEN] for token in TOKEN.findall(fold(text))]
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from db.index import search
+from db.index import engines, search
 from inkdex import UsageError
 from tests.indexing import add
 
@@ -115,6 +115,7 @@ def test_filters(index):
 
 def test_paging_reaches_every_match_once_while_the_index_changes(index, monkeypatch):
     monkeypatch.setattr(search, "WINDOW", 4)
+    monkeypatch.setattr(engines, "FIRST_SPAN", 2)
     for number in range(14):
         add(index, f"{'offer' if number % 4 else 'offez'} {number}", height=10 + number * 7 % 5)
     whole = found(index, "offer")
