@@ -18,7 +18,7 @@ from pipeline.results import Box, Reading, Word
 from pipeline.stages import Extractor, Grouper, Localiser, Pixels, Recogniser, Verifier
 
 THUMBNAIL_WIDTH, THUMBNAIL_PIXELS, THUMBNAIL_QUALITY = 720, 400_000, 70
-TRIM_PIXELS = 3_000_000
+TRIM_PIXELS = 12_000_000
 WEBP_LONGEST_SIDE = 16_383
 VECTOR_STARTS = (b"<", b"\x1f\x8b", b"\xff\xfe<", b"\xfe\xff\0<")
 

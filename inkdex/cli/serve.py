@@ -48,9 +48,8 @@ def serve(
             ) from error
         logs.configure(index.settings.log_format)
         app = create_app(index, Access(token, public_search, allow_private), workers)
-        say(
-            f"inkdex is at http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/ (Ctrl-C stops it)"
-        )
-        uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=5)).run(
-            [listener]
-        )
+        server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=5))
+        gc.freeze()  # a full collection through all that is loaded would stall a search
+        name = f"[{host}]" if ":" in host else host
+        say(f"inkdex is at http://{name}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
+        server.run([listener])

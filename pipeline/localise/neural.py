@@ -12,14 +12,15 @@ from pipeline import networks
 from pipeline.stages import Pixels, Quad, Region
 
 # The detector costs by the pixel. The first look enlarges small pictures, whose text is small, and reduces large ones.
-ENLARGE_TO, REDUCE_TO = 85_000, 200_000
+ENLARGE_TO, REDUCE_TO = 65_000, 200_000
+GLANCE_SCALE = 0.72  # for the sizes between
 FIRST_SCALES = (0.3, 1.5)
 MOST_PIXELS = 4_000_000
 MOST_SCALE = 1.25  # of a second look
 SMALL_HEIGHT = 14.0  # lines lower than this in the detector's input are often missed or run together
 WANTED_HEIGHT = 18.0
 TEXT_SCALE = 0.55  # where there is any text, there may be small print that a more distant look cannot hint at
-WORTH_A_LOOK, LEAP = 1.4, 2.5  # times the first scale
+WORTH_A_LOOK, LEAP = 1.35, 2.5  # times the first scale
 # Each new input shape costs OpenVINO about 50 ms and 5 MB, so a picture is stretched a little to one of few.
 SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864])
 LONGEST_WINDOW, OVERLAP = 1000, 64  # the network needs 200 MB a megapixel, so a larger input goes in windows
@@ -38,7 +39,8 @@ class NeuralLocaliser:
     def __call__(self, picture: Pixels) -> Sequence[Region]:
         area = picture.shape[0] * picture.shape[1]
         most = math.sqrt(MOST_PIXELS / area)
-        scale = min(float(np.clip(math.sqrt(np.clip(area, ENLARGE_TO, REDUCE_TO) / area), *FIRST_SCALES)), most)
+        wanted = max(math.sqrt(ENLARGE_TO / area), min(math.sqrt(REDUCE_TO / area), GLANCE_SCALE))
+        scale = min(float(np.clip(wanted, *FIRST_SCALES)), most)
         regions = self._detect(picture, scale)
         lowest = min(map(_height, regions), default=math.inf)
         closer = TEXT_SCALE if regions else 0

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from pipeline.recognise import engines
-from pipeline.recognise.neural import NeuralRecogniser, believed
+from pipeline.recognise.neural import LEAST_WORD, NeuralRecogniser, believed
 from pipeline.recognise.strip import Strip
 from pipeline.recognise.tesseract import TesseractRecogniser, worth
 from pipeline.results import Word
@@ -14,9 +15,8 @@ from pipeline.stages import Extractor, Line, Pixels
 # Letters outside the network's alphabet, which has Latin, Greek, Han and kana.
 OTHER_SCRIPT = re.compile(r"[^\W\d_\u0000-\u03ff\u1e00-\u1fff\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]")
 OTHER_CONFIDENCE = 0.4
-DOUBT, HOPELESS = 0.85, 0.4  # a line with a word between these gets Tesseract's opinion
-TESSERACT_SURE = 0.85
-TESSERACT_HEIGHT = 48
+HOPELESS = 0.7  # a word between this and the least that is believed gets Tesseract's opinion
+TESSERACT_HEIGHT, MARGIN = 40, 0.15
 
 
 class HybridRecogniser:
@@ -33,11 +33,17 @@ class HybridRecogniser:
         return TesseractRecogniser(engines.best(self._lang))
 
     def _read(self, strip: Strip, extract: Extractor) -> list[Word]:
-        words = self._neural.read(strip, extract)
-        if any(map(_is_doubtful, words)) and not strip.is_vertical:
-            opinion = self._tesseract.read(strip, extract, TESSERACT_HEIGHT)
-            words = [_surer(word, opinion) if _is_doubtful(word) else word for word in words]
-        return believed(words)
+        found = self._neural.read(strip, extract)
+        return believed(found if strip.is_vertical else [self._checked(strip.picture, word, extract) for word in found])
+
+    def _checked(self, picture: Pixels, word: Word, extract: Extractor) -> Word:
+        """English Tesseract is sure and wrong about accents, so only plain words are put to it."""
+        if not (HOPELESS <= word.confidence < LEAST_WORD and len(word.text) > 3 and word.text.isascii()):
+            return word
+        strip = Strip.of(picture, Line(word.box))
+        across = MARGIN * strip.height / strip.length
+        opinion = self._tesseract.read(strip.part(-across, -MARGIN, 1 + across, 1 + MARGIN), extract, TESSERACT_HEIGHT)
+        return replace(opinion[0], box=word.box) if len(opinion) == 1 and opinion[0].confidence >= LEAST_WORD else word
 
     def _read_any_script(self, strip: Strip, extract: Extractor) -> list[Word]:
         """Tesseract goes first: the network drops the letters that it lacks without a sign of doubt."""
@@ -47,17 +53,3 @@ class HybridRecogniser:
             return theirs
         ours = believed(self._neural.read(strip, extract))
         return theirs if foreign and worth(theirs) > 0.8 * worth(ours) else ours
-
-
-def _is_doubtful(word: Word) -> bool:
-    """English Tesseract is sure and wrong about accents, so only plain words are put to it."""
-    return HOPELESS <= word.confidence < DOUBT and len(word.text) > 2 and word.text.isascii()
-
-
-def _surer(word: Word, opinion: Sequence[Word]) -> Word:
-    for other in opinion:
-        span = max(word.box[2], other.box[2]) - min(word.box[0], other.box[0])
-        common = min(word.box[2], other.box[2]) - max(word.box[0], other.box[0])
-        if common > 0.75 * span and other.confidence >= max(TESSERACT_SURE, word.confidence):
-            return Word(other.text, word.box, other.confidence)
-    return word

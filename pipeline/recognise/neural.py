@@ -18,6 +18,7 @@ QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
 CLOSE_HEIGHT = 48
 SURE_LETTER = 0.9  # a line with a letter below this gets the closer look
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
+HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
 UPRIGHT = 0.85  # a line whose mean is below this is tried upside down
 LEAST_WORD, LEAST_LONE_LETTER = 0.85, 0.97  # shapes such as rings and moons pass for single letters
 PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
@@ -56,22 +57,21 @@ class NeuralRecogniser:
 
     def read(self, strip: Strip, extract: Extractor) -> list[Word]:
         """Every word that the network gives, however unsure."""
-        looks = (self._best_look(piece, extract) for piece in _pieces(strip, extract))
-        return [
-            word
-            for look in looks
-            if look.letters
-            for word in words.words_of(look.letters, look.strip, look.crop, extract(look.crop) < 128)
-        ]
+        pieces = _pieces(strip.turned(1) if strip.is_vertical else strip, extract)
+        found = []
+        for look in (self._best_look(piece, strip.is_vertical, extract) for piece in pieces):
+            if look.letters:
+                found += words.words_of(look.letters, look.strip, look.crop, extract(look.crop) < 128)
+        return found
 
-    def _best_look(self, strip: Strip, extract: Extractor) -> Look:
-        best = self._quick(strip.turned(1) if strip.is_vertical else strip)
-        if strip.is_vertical and (best.confidence < UPRIGHT or len(best.letters) < 3):
-            best = max(best, self._quick(strip.turned(3)), self._quick(strip), key=_worth)
-        elif best.confidence < UPRIGHT and strip.length > 2 * strip.height:
-            flipped = self._quick(strip.turned(2))
+    def _best_look(self, line: Strip, was_vertical: bool, extract: Extractor) -> Look:
+        best = self._quick(line)
+        if was_vertical and (best.confidence < UPRIGHT or len(best.letters) < 3):
+            best = max(best, self._quick(line.turned(2)), self._quick(line.turned(3)), key=_worth)
+        elif best.letters and best.confidence < UPRIGHT and line.length > 2 * line.height:
+            flipped = self._quick(line.turned(2))
             best = flipped if flipped.confidence > max(best.confidence + 0.1, UPRIGHT) else best
-        if best.letters and not best.is_sure:
+        if best.confidence >= HOPELESS and not best.is_sure:
             fitted = _fitted(best, extract)
             crop = fitted.pixels(CLOSE_HEIGHT)
             best = max(best, Look(best.line, fitted, crop, self._network(crop)), key=_worth)
