@@ -131,7 +131,6 @@ def _postgresql_engine(address: URL) -> Engine:
     defaults["options"] = "-c jit=off -c max_parallel_workers_per_gather=0"  # each costs more than a search takes
     return create_engine(
         address.set(query={**defaults, **address.query}),
-        connect_args={"prepare_threshold": None},  # the best plan for a search depends on its words
         pool_size=4,
         max_overflow=4,
         pool_timeout=BUSY_SECONDS,

@@ -7,7 +7,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, Text, bindparam, column, literal_column, select, table, text
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Select,
+    column,
+    literal,
+    literal_column,
+    select,
+    table,
+)
 
 from db.index.query import Phrase
 from db.index.tables import keywords
@@ -52,9 +61,9 @@ def matching(
         match = literal_column("keywords_fts").op("MATCH")(FTS5.expression(wanted, unwanted))
         # Adding 0 keeps SQLite from looking rows up in FTS5 one at a time, each with the whole query.
         return rows.join_from(_fts, keywords, keywords.c.image_id == _fts.c.rowid + 0).where(match), _fts.c.rowid
-    condition = text("vector @@ CAST(:expression AS tsquery)")
-    expression = bindparam("expression", TSQUERY.expression(wanted, unwanted), type_=Text, unique=True)
-    return rows.where(condition.bindparams(expression)), keywords.c.image_id
+    # Written into the statement, so that it is never prepared: the best plan depends on the words.
+    expression = literal(TSQUERY.expression(wanted, unwanted), literal_execute=True)
+    return rows.where(literal_column("vector").op("@@")(expression)), keywords.c.image_id
 
 
 def newest(connection: Connection, rows: Select[Any], id_: ColumnElement[Any], top: int, count: int) -> list[Any]:

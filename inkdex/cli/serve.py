@@ -1,5 +1,6 @@
 """`inkdex serve`."""
 
+import gc
 import socket
 from typing import Annotated
 

@@ -74,7 +74,7 @@ def _softmax(logits: NDArray[np.float32]) -> tuple[np.ndarray, np.ndarray, np.nd
 
 
 def _without_head(model: "networks.openvino.Model") -> tuple["networks.openvino.Model", np.ndarray, np.ndarray]:
-    """The model up to its last layer, which gives a column of features for each step, and that layer's weights and bias."""
+    """The model up to its last layer, giving a column of features a step, and that layer's weights and bias."""
     addition = next(node for node in reversed(model.get_ordered_ops()) if node.get_type_name() == "Add")
     product = _source(addition, 0)
     weights, bias = (np.array(_source(node, 1).get_data()) for node in (product, addition))
