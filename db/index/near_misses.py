@@ -64,11 +64,8 @@ def _edits(word: str) -> list[str]:
 
 
 def _is_glued(word: str, token: str) -> bool:
-    """More digits only make another number, and two more letters on a short word another word."""
-    rest = token.removeprefix(word) if token.startswith(word) else token.removesuffix(word)
-    if rest == token:
-        return False
-    return not rest.isdigit() if word.isdigit() else len(word) > SHORTEST_GLUED or len(rest) > 2 or rest.isdigit()
+    """More digits on a number only make another number."""
+    return (token.startswith(word) or token.endswith(word)) and not token.isdigit()
 
 
 def _alphabet(word: str) -> str:

@@ -76,9 +76,10 @@ def test_near_misses_come_below_every_exact_match(index):
 
 
 def test_other_forms_of_a_word_are_near_misses(index):
-    for text in ("email", "don't", "서울", "2021", "cut"):
+    for text in ("email", "don't", "서울", "2021", "20201", "cut", "webmd"):
         add(index, text)
     assert [found(index, query) for query in ("e-mail", "dont", "서울에서")] == [["email"], ["don't"], ["서울"]]
+    assert found(index, "web") == ["webmd"]
     assert found(index, "2020") == found(index, "cat") == []
 
 
