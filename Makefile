@@ -1,5 +1,13 @@
 PYTHON ?= python3
-PIP = .venv/bin/pip install --quiet --constraint constraints.txt
+
+# pip would compile on one core, and the libraries' own tests too.
+define install
+@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("inkdex needs Python 3.11 or later: set PYTHON")'
+test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+.venv/bin/pip install --quiet --no-compile --constraint constraints.txt --editable $(1)
+@.venv/bin/python -W ignore -m compileall -qq -j0 -x '/tests?/' .venv/lib crawler db inkdex pipeline workers || true
+touch .venv/.installed
+endef
 
 .PHONY: install demo test lint
 
@@ -18,12 +26,8 @@ lint: .venv/.developing
 	.venv/bin/lint-imports --no-cache
 
 .venv/.installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("inkdex needs Python 3.11 or later: make PYTHON=python3.12 ...")'
-	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	$(PIP) --editable .
-	.venv/bin/python -m compileall -q crawler db inkdex pipeline workers
-	touch $@
+	$(call install,.)
 
-.venv/.developing: .venv/.installed
-	$(PIP) --editable '.[dev]'
+.venv/.developing: pyproject.toml constraints.txt
+	$(call install,'.[dev]')
 	touch $@
