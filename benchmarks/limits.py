@@ -27,9 +27,9 @@ PAGES = {
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        parsing()
         seeding(Path(scratch))
         refusing(Path(scratch))
+        parsing()  # last, as a child's peak memory counts what this process held when it started the child
 
 
 def parsing() -> None:

@@ -4,6 +4,7 @@ import hashlib
 import time
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, and_, bindparam, case, select, update
@@ -13,7 +14,7 @@ from db.schema import PENDING, SKIPPED, lanes, urls
 
 T = TypeVar("T")
 
-PARAMETERS_A_STATEMENT = 5000  # well under the limits of both databases
+PARAMETERS_A_STATEMENT = 15_000  # twice this is still within the limits of both databases
 FETCHABLE = and_(urls.c.lane_id.is_not(None), ~urls.c.archived)
 NO_VALIDATORS = {"etag": None, "last_modified": None}
 
@@ -40,7 +41,7 @@ class Entry:
     depth: int = 0
     refusal: str | None = None
 
-    @property
+    @cached_property
     def key(self) -> bytes:
         return key_of(self.kind, self.url)
 

@@ -153,7 +153,7 @@ def _open(path: Path, what: str) -> BinaryIO:
 
 def _plant(index: "Index", given: "Iterator[str | Seed | BadSeed]", refresh: bool, chosen: dict[str, Any]) -> "Seeding":
     def tell(count: int) -> None:
-        if count % 100_000 == 0:
+        if count % 150_000 == 0:
             say(f"{count:,} seeds so far")
 
     planted = index.seed(given, refresh=refresh, on_batch=tell, **chosen)
