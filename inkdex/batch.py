@@ -1,5 +1,6 @@
 """Reading many files on several cores. A file that crashes or hangs its process costs only itself."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -82,8 +83,11 @@ class _Slot:
 
 def _serve(pipe: Connection, recipe: Recipe) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
+    gc.disable()  # imports make many objects and no garbage
     from inkdex.reading import read
 
+    gc.freeze()
+    gc.enable()
     while True:
         try:
             path = pipe.recv()

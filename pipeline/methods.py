@@ -9,7 +9,7 @@ from typing import Any
 from pipeline.errors import SetupError
 from pipeline.recognise import languages
 
-VERSION = 1  # raise it when a method would read the same image better, so that `reindex` reads it again
+VERSION = 2  # raise it when a method would read the same image better, so that `reindex` reads it again
 
 STAGES = {
     "localiser": {"gradient": "localise.gradient:localiser", "neural": "localise.neural:NeuralLocaliser"},

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from pipeline.colour import principal_grey
+from pipeline.colour import SAMPLES_OF_A_LINE, principal_grey
 from pipeline.stages import Extractor, Pixels
 
 
@@ -12,16 +12,22 @@ def extractor() -> Extractor:
 
 
 def extract(crop: Pixels) -> Pixels:
-    grey = principal_grey(crop)
-    levels = ((grey - grey.min()) * (255 / max(float(np.ptp(grey)), 1))).astype(np.uint8)
-    threshold, light = cv2.threshold(levels, 0, 1, cv2.THRESH_OTSU)
-    if light.all() or not light.any():
-        return np.full_like(levels, 255)
-    dark_level, light_level = levels[levels <= threshold].mean(), levels[levels > threshold].mean()
-    # The ground is what the border has more of than the middle.
-    ground_is_light = border(light).mean() >= light[len(light) // 4 : len(light) - len(light) // 4].mean()
-    ink, ground = (dark_level, light_level) if ground_is_light else (light_level, dark_level)
-    return ((levels - ink) / (ground - ink) * 215 + 40).clip(0, 255).astype(np.uint8)
+    grey = principal_grey(crop, SAMPLES_OF_A_LINE)
+    low, high = cv2.minMaxLoc(grey)[:2]
+    if high - low < 1:
+        return np.full(grey.shape, 255, np.uint8)
+    levels = cv2.convertScaleAbs(grey, alpha=255 / (high - low), beta=-low * 255 / (high - low))
+    light = cv2.threshold(levels, 0, 1, cv2.THRESH_OTSU)[1]
+    dark_level, light_level = cv2.mean(levels, 1 - light)[0], cv2.mean(levels, light)[0]
+    ink, ground = (dark_level, light_level) if is_ground(light) else (light_level, dark_level)
+    return cv2.LUT(levels, ((np.arange(256) - ink) / (ground - ink) * 215 + 40).clip(0, 255).astype(np.uint8))
+
+
+def is_ground(marked: Pixels) -> bool:
+    """The ground is what the border has more of than the middle."""
+    middle = marked[len(marked) // 4 : len(marked) - len(marked) // 4]
+    rim = border(marked)
+    return np.count_nonzero(rim) / rim.size >= np.count_nonzero(middle) / middle.size
 
 
 def border(values: np.ndarray) -> np.ndarray:

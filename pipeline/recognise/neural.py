@@ -1,86 +1,92 @@
-"""Lines read by the recognition network: a quick look at each, and closer ones only where it doubts."""
+"""Lines read by the recognition networks: the tiny one glances at each, and the small one looks where it doubts."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
+from pipeline.networks.models import TINY_PIXELS
 from pipeline.recognise import words
-from pipeline.recognise.ctc import Letter, LetterNetwork
+from pipeline.recognise.ctc import LetterNetwork
+from pipeline.recognise.looks import Look, backed_by_lexicon, doubtful_stretch, without_faint_spaces
 from pipeline.recognise.strip import Strip
 from pipeline.results import Word
 from pipeline.stages import Extractor, Line, Pixels
 
-# The network costs by the pixel, so a line 32 px high takes about half the time of one at its usual 48.
+HEIGHT, GLANCE_STRETCH = 48, 0.88
+# A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
 QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
-CLOSE_HEIGHT = 48
-SURE_LETTER = 0.9  # a line with a letter below this gets the closer look
+MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
+SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
-UPRIGHT = 0.85  # a line whose mean is below this is tried upside down
+UPRIGHT = 0.85  # a line whose mean is below this is tried other ways up
+CLEARLY_BETTER = 0.1
+SHORT = 14  # line heights; in a photograph, a glance at a shorter line saves little and costs words
 LEAST_WORD, LEAST_LONE_LETTER = 0.85, 0.97  # shapes such as rings and moons pass for single letters
 PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
 LONGEST_PIECE = 30  # line heights
 
 
-@dataclass(frozen=True)
-class Look:
-    line: Strip
-    strip: Strip  # the part of the line that `crop` shows
-    crop: Pixels
-    letters: Sequence[Letter]
-
-    @property
-    def confidence(self) -> float:
-        return sum(letter.confidence for letter in self.letters) / max(len(self.letters), 1)
-
-    @property
-    def worth(self) -> float:
-        """Confidence, less a little for being short: leaving out hard letters must not pay."""
-        return sum(letter.confidence for letter in self.letters) / (len(self.letters) + 0.3)
-
-    @property
-    def is_sure(self) -> bool:
-        return bool(self.letters) and all(
-            each.confidence >= SURE_LETTER for each in self.letters if each.text.isalnum()
-        )
-
-
 class NeuralRecogniser:
     def __init__(self) -> None:
-        self._network = LetterNetwork()
+        self._network = cache(LetterNetwork)
 
     def __call__(self, picture: Pixels, lines: Sequence[Line], extract: Extractor) -> Sequence[Sequence[Word]]:
         return [believed(self.read(Strip.of(picture, line), extract)) for line in lines]
 
     def read(self, strip: Strip, extract: Extractor) -> list[Word]:
-        """Every word that the network gives, however unsure."""
+        """Every word that the networks give, however unsure."""
         pieces = _pieces(strip.turned(1) if strip.is_vertical else strip, extract)
         found = []
-        for look in (self._best_look(piece, strip.is_vertical, extract) for piece in pieces):
+        for look in (look for piece in pieces for look in self._looks(piece, strip.is_vertical, extract)):
             if look.letters:
                 found += words.words_of(look.letters, look.strip, look.crop, extract(look.crop) < 128)
         return found
 
-    def _best_look(self, line: Strip, was_vertical: bool, extract: Extractor) -> Look:
-        best = self._quick(line)
-        if was_vertical and (best.confidence < UPRIGHT or len(best.letters) < 3):
-            best = max(best, self._quick(line.turned(2)), self._quick(line.turned(3)), key=_worth)
-        elif best.letters and best.confidence < UPRIGHT and line.length > 2 * line.height:
+    def _looks(self, line: Strip, was_vertical: bool, extract: Extractor) -> list[Look]:
+        """Side by side, they cover the line."""
+        is_sign = line.picture[..., 0].size > TINY_PIXELS and line.length < SHORT * line.height
+        if is_sign or was_vertical:
+            return [self._settled(self._upright(line, was_vertical), extract)]
+        glance = self._glance(line)
+        if not (stretch := doubtful_stretch(glance)):
+            return [glance]
+        start, end = stretch
+        if end - start > MOST_STRETCH:
+            return [self._settled(self._upright(line, was_vertical), extract, glance)]
+        doubted = glance.part(start, end)
+        return [glance.part(0, start), self._settled(self._quick(doubted.line), extract, doubted), glance.part(end, 1)]
+
+    def _glance(self, line: Strip) -> Look:
+        crop = line.pixels(HEIGHT, GLANCE_STRETCH)
+        return Look(line, line, crop, backed_by_lexicon(without_faint_spaces(self._network("tiny")(crop))))
+
+    def _upright(self, line: Strip, was_vertical: bool) -> Look:
+        look = self._quick(line)
+        if was_vertical and (look.confidence < UPRIGHT or len(look.letters) < 3):
+            return max(look, self._quick(line.turned(2)), self._quick(line.turned(3)), key=_worth)
+        is_poor = look.letters and look.confidence < UPRIGHT and line.length > 2 * line.height
+        if is_poor and self._glance(line.turned(2)).confidence > look.confidence:
             flipped = self._quick(line.turned(2))
-            best = flipped if flipped.confidence > max(best.confidence + 0.1, UPRIGHT) else best
-        if best.confidence >= HOPELESS and not best.is_sure:
-            fitted = _fitted(best, extract)
-            crop = fitted.pixels(CLOSE_HEIGHT)
-            best = max(best, Look(best.line, fitted, crop, self._network(crop)), key=_worth)
-        return best
+            return flipped if flipped.confidence > max(look.confidence + CLEARLY_BETTER, UPRIGHT) else look
+        return look
+
+    def _settled(self, look: Look, extract: Extractor, glance: Look | None = None) -> Look:
+        is_sure = look.letters and all(each.confidence >= SURE_LETTER for each in look.letters if each.text.isalnum())
+        is_seconded = glance and look.text == glance.text and look.text.isascii()
+        if is_sure or is_seconded or max(look.confidence, (glance or look).confidence) < HOPELESS:
+            return look
+        fitted = _fitted(look, extract)
+        crop = fitted.pixels(HEIGHT)
+        return max(look, Look(look.line, fitted, crop, self._network("small")(crop)), key=_worth)
 
     def _quick(self, line: Strip) -> Look:
         trimmed = line.part(0, QUICK_TRIM, 1, 1 - QUICK_TRIM)
         crop = trimmed.pixels(QUICK_HEIGHT, QUICK_STRETCH)
-        return Look(line, trimmed, crop, self._network(crop))
+        return Look(line, trimmed, crop, self._network("small")(crop))
 
 
 def believed(line: Sequence[Word]) -> list[Word]:

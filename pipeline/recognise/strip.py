@@ -50,7 +50,8 @@ class Strip:
         (left, top), (right, bottom) = self.corners.min(axis=0), self.corners.max(axis=0)
         return round(left), round(top), round(right), round(bottom)
 
-    def pixels(self, height: int, stretch: float = 1.0) -> Pixels:
+    def pixels(self, height: int, stretch: float = 1.0, *, sharp: bool = False) -> Pixels:
+        """Tesseract reads better from the `sharp`, slower enlargement, and the networks from the other."""
         width = max(round(self.length * height / self.height * stretch), 1)
         factor = max(round(self.height / height + 0.3), 1)  # warping alone would alias when it reduces
         origin = self.corners[0]
@@ -59,7 +60,7 @@ class Strip:
             self.picture,
             np.column_stack([along, down, origin + (along + down) / 2 - 0.5]),
             (width * factor, height * factor),
-            flags=cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if factor == 1 else cv2.INTER_LINEAR),
+            flags=cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if sharp and factor == 1 else cv2.INTER_LINEAR),
             borderMode=cv2.BORDER_REPLICATE,
         )
         return cv2.resize(warped, (width, height), interpolation=cv2.INTER_AREA) if factor > 1 else warped

@@ -43,7 +43,7 @@ class TesseractRecogniser:
 
     def read(self, strip: Strip, extract: Extractor, height: int = HEIGHT) -> list[Word]:
         """One look, with every word that Tesseract gives."""
-        ink = extract(strip.pixels(height, min(1.0, LONGEST_LINE * strip.height / height / strip.length)))
+        ink = extract(strip.pixels(height, min(1.0, LONGEST_LINE * strip.height / height / strip.length), sharp=True))
         size = np.array(ink.shape[::-1] * 2)
         return [
             Word(word.text, strip.part(*((np.array(word.box) - FRAME) / size).clip(0, 1)).box, word.confidence)

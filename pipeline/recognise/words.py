@@ -1,9 +1,11 @@
 """From a line's letters to its words: where they part, and the box of each."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,11 +27,11 @@ BAR_AMONG_CAPITALS = re.compile(r"(?<![a-z])l(?=[A-Z]{2})|(?<=[A-Z]{2})l(?=[A-Z]
 
 def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray[np.bool_]) -> list[Word]:
     height, width = ink.shape
-    filled = ink[height // 5 : height - height // 5].sum(axis=0)
+    filled = ink[height // 5 : height - height // 5].sum(axis=0).tolist()
     centres = [min(round(letter.place * width), width - 1) for letter in letters]
     gaps = [_emptiest(filled, start, end) for start, end in pairwise(centres)]
     cuts = [max(centres[0] - height // 2, 0), *(cut for cut, _ in gaps), min(centres[-1] + height // 2 + 1, width)]
-    usual = float(np.median([size for _, size in gaps])) if gaps else 0.0
+    usual = median(size for _, size in gaps) if gaps else 0
     starts = [0]
     for place in range(1, len(letters)):
         size = gaps[place - 1][1]
@@ -76,13 +78,13 @@ def _both_plain(before: Letter, after: Letter) -> bool:
     return (before.text + after.text).isalnum() and not (is_wide(before.text) or is_wide(after.text))
 
 
-def _emptiest(filled: np.ndarray, start: int, end: int) -> tuple[int, int]:
+def _emptiest(filled: list[int], start: int, end: int) -> tuple[int, int]:
     """The middle of the widest run of the emptiest columns, and its width if they are blank."""
     between = filled[start : end + 1]
-    edges = np.flatnonzero(np.diff(between == between.min(), prepend=False, append=False))
-    widest = int((edges[1::2] - edges[::2]).argmax()) * 2
-    size = int(edges[widest + 1] - edges[widest])
-    return start + int(edges[widest]) + size // 2, 0 if between.min() else size
+    least = min(between)
+    emptiest = bytes(count == least for count in between)
+    widest = max(emptiest.split(b"\0"), key=len)
+    return start + emptiest.find(widest) + len(widest) // 2, 0 if least else len(widest)
 
 
 def _changes_colour(
@@ -102,10 +104,8 @@ def inked(ink: NDArray[np.bool_], start: int, end: int) -> tuple[float, float, f
     """The ink between two columns, as shares of the line. Ink from the lines above and below is left out."""
     height, width = ink.shape
     end = max(end, start + 1)
-    blank = np.flatnonzero(~ink[:, start:end].any(axis=1))
-    top = int(blank[blank < height * 0.4].max(initial=-1)) + 1
-    bottom = int(blank[blank > height * 0.6].min(initial=height))
-    columns = np.flatnonzero(ink[top:bottom, start:end].any(axis=0))
-    if len(columns):
-        start, end = start + int(columns[0]), start + int(columns[-1]) + 1
+    rows = ink[:, start:end].any(axis=1).tobytes() + b"\0"
+    top, bottom = rows.rfind(0, 0, math.ceil(height * 0.4)) + 1, rows.find(0, int(height * 0.6) + 1)
+    if 1 in (columns := ink[top:bottom, start:end].any(axis=0).tobytes()):
+        start, end = start + columns.find(1), start + columns.rfind(1) + 1
     return start / width, top / height, end / width, bottom / height

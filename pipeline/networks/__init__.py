@@ -1,0 +1,1 @@
+"""PaddleOCR's PP-OCRv6 networks, in their tiny and small sizes."""

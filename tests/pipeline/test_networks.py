@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+from scipy.special import expit, softmax
+
+from pipeline.networks import models
+from pipeline.recognise import lexicon
+from tests.pictures import text_image
+
+
+def as_published(size, job, picture):
+    return models.Network(models.load(size, job))(picture, picture.shape[1])
+
+
+@pytest.mark.parametrize("size", ["tiny", "small"])
+def test_the_cheaper_graphs_give_what_the_published_ones_do(size):
+    page, line = (np.asarray(text_image("Same result", size=(192, height), at=(8, 6))) for height in (96, 48))
+    assert expit(models.detector(size)(page, 192)) == pytest.approx(as_published(size, "det", page), abs=0.1)
+    body, weights, bias = models.recogniser(size)
+    difference = softmax(body(line, 192) @ weights + bias, axis=1) - as_published(size, "rec", line)
+    assert np.abs(difference).max() < 0.1  # bf16 rounds
+
+
+def test_the_lexicon_knows_words_in_any_case_and_not_their_parts():
+    assert all(map(lexicon.is_word, ["intervals", "Barcelona", "LEARN"]))
+    assert not any(map(lexicon.is_word, ["ntervals", "barcelon", "learnx", "qzx", "日本"]))
