@@ -9,12 +9,15 @@ test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 touch .venv/.installed
 endef
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint model
 
 install: .venv/.installed
 
 demo: install
 	.venv/bin/python -m demo $(if $(URL),"$$URL")
+
+model: install
+	.venv/bin/inkdex train --no-select --output pipeline/model.jsonl
 
 test: .venv/.developing
 	.venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -5,8 +5,9 @@ import tempfile
 from pathlib import Path
 from urllib.parse import unquote
 
-from benchmarks import harness, labelled
+from benchmarks import harness
 from inkdex.index import Index
+from pipeline.evaluation import labels, text
 
 
 def main() -> None:
@@ -14,7 +15,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="with truth.jsonl and images/")
     parser.add_argument("--keep", type=Path, help="crawl into this data folder, or use the index that is there")
     given = parser.parse_args()
-    truth = labelled.truth_of(given.folder)
+    truth = {label.name: text.keywords(label.text) for label in labels.read_folder(given.folder)}
     with tempfile.TemporaryDirectory() as scratch, Index(given.keep or scratch, database_url="", redis_url="") as index:
         if not index.image_count():
             with harness.served(given.folder / "images") as address:
@@ -26,8 +27,8 @@ def main() -> None:
                 for hit in index.search(keyword, limit=len(truth), exact=exact):
                     for url in hit.image_urls:
                         returned.setdefault(unquote(url.rpartition("/")[2]), set()).add(keyword)
-            score = labelled.score(truth, returned)
-            harness.print_row(name, f"{score.recall:.1%}", f"{score.precision:.1%}")
+            right = sum(len(truth[file] & returned[file]) for file in truth)
+            harness.print_row(name, *(f"{right / sum(map(len, side.values())):.1%}" for side in (truth, returned)))
 
 
 if __name__ == "__main__":

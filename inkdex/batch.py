@@ -6,7 +6,6 @@ import os
 import signal
 import time
 from collections.abc import Generator, Sequence
-from dataclasses import asdict
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
@@ -84,7 +83,7 @@ class _Slot:
 def _serve(pipe: Connection, recipe: Recipe) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
     gc.disable()  # imports make many objects and no garbage
-    from inkdex.reading import read
+    from inkdex.reading import read_by
 
     gc.freeze()
     gc.enable()
@@ -94,7 +93,7 @@ def _serve(pipe: Connection, recipe: Recipe) -> None:
         except (EOFError, ConnectionError):
             return
         try:
-            pipe.send(read(path, **asdict(recipe)))
+            pipe.send(read_by(recipe, path))
         except UnreadableImage as error:
             pipe.send(str(error))
         except SetupError as error:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import TYPE_CHECKING
 
 import inkdex
@@ -41,6 +42,7 @@ class CrawlOptions:
     extractor: str | None = None
     grouper: str | None = None
     recogniser: str | None = None
+    model: str | PathLike[str] | None = None
 
     def plan(self, settings: Settings) -> "Plan":
         from db.ledger.pages import Budget
@@ -63,8 +65,7 @@ class CrawlOptions:
     def recipe(self) -> Recipe:
         stages = ("localiser", "verifier", "extractor", "grouper", "recogniser")
         recipe = Recipe(method=self.method, lang=self.lang, **{stage: getattr(self, stage) for stage in stages})
-        recipe.check()
-        return recipe
+        return recipe.with_model(self.model)
 
     def _check(self) -> None:
         for name, least in (("depth", 0), ("max_pages", 1), ("max_images", 0)):

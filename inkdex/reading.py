@@ -15,27 +15,33 @@ from pipeline.methods import Recipe
 from pipeline.reader import Reader
 from pipeline.results import Reading
 
+Source = str | os.PathLike[str] | bytes | np.ndarray | Image.Image
+
 _one_at_a_time = threading.Lock()
 
 
 def read(
-    source: str | os.PathLike[str] | bytes | np.ndarray | Image.Image,
+    source: Source,
     *,
     method: str = Recipe.method,
     lang: str = Recipe.lang,
+    model: str | os.PathLike[str] | None = None,
     **stages: Any,
 ) -> Reading:
     """The words in a file, its bytes, a Pillow image, or a grey, RGB or RGBA array.
 
     `stages` replace the method's `localiser`, `verifier`, `grouper`, `extractor` or `recogniser`.
+    `model` names a file from `inkdex train`.
     Raises UnreadableImage with the cause, or SetupError for an unknown method or a missing language.
     """
+    return read_by(Recipe(method, lang, **stages).with_model(model), source)
+
+
+def read_by(recipe: Recipe, source: Source) -> Reading:
     settings = Settings.from_environment()
-    recipe = Recipe(method, lang, **stages)
-    recipe.check()
     image = _from_array(source) if isinstance(source, np.ndarray) else source
     if isinstance(image, str | os.PathLike):
-        image = _from_file(Path(image), settings.max_image_bytes)
+        image = file_contents(Path(image), settings.max_image_bytes)
     if not isinstance(image, Image.Image):
         image = bytes(memoryview(image))
         _check_length(len(image), settings.max_image_bytes)
@@ -48,7 +54,7 @@ def _reader(recipe: Recipe) -> Reader:
     return Reader(recipe)
 
 
-def _from_file(path: Path, most: int) -> bytes:
+def file_contents(path: Path, most: int) -> bytes:
     try:
         _check_length(path.stat().st_size, most)
         with path.open("rb") as file:

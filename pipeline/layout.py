@@ -1,7 +1,9 @@
 """Putting lines from several looks at an image together, in reading order."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +13,7 @@ Words = tuple[Word, ...]
 
 SAME_PLACE = 0.5  # of the smaller box
 SAME_LETTERS = 0.5  # of the shorter word
+SURE = 0.85  # a word that is less sure gives way to any other in its place
 CORE = 0.2  # of its height, left off a line's top and bottom, where it may touch its neighbours
 COLUMN_GAP = 1.5  # line heights
 
@@ -28,17 +31,32 @@ def overlaps(box: Box, others: np.ndarray) -> np.ndarray:
 
 
 def without_doubles(lines: Sequence[Words]) -> list[Words]:
-    """Where two lines have a word in the same place, keep the surer and fuller reading."""
+    """Where two lines have a word in the same place, keep the surer and fuller reading, and join what is left."""
     words = [(word, number) for number, line in enumerate(lines) for word in line]
     words.sort(key=lambda pair: -(pair[0].confidence ** 3) * len(pair[0].text))
     boxes, owners = np.array([word.box for word, _ in words]), np.array([number for _, number in words])
     kept = np.zeros(len(words), bool)
+    homes = np.arange(len(lines))  # lines that read the same word are one line
     for place, (word, number) in enumerate(words):
         rivals = np.flatnonzero(kept & (owners != number) & (overlaps(word.box, boxes) > SAME_PLACE))
-        kept[place] = not any(_alike(word.text, words[rival][0].text) for rival in rivals)
+        doubles = [rival for rival in rivals if _alike(word.text, words[rival][0].text)]
+        kept[place] = not doubles and (not len(rivals) or word.confidence >= SURE)
+        if doubles:
+            homes[homes == homes[number]] = homes[owners[doubles[0]]]
     survivors = {pair for pair, keep in zip(words, kept, strict=True) if keep}
-    thinned = (tuple(word for word in line if (word, number) in survivors) for number, line in enumerate(lines))
-    return [line for line in thinned if line]
+    parts = defaultdict(list)
+    for number, line in enumerate(lines):
+        if left := tuple(word for word in line if (word, number) in survivors):
+            parts[homes[number]].append(left)
+    return [line for pieces in parts.values() for line in _rejoined(pieces)]
+
+
+def _rejoined(pieces: list[Words]) -> list[Words]:
+    """As one line from left to right, if that is how they lie."""
+    words = sorted((word for piece in pieces for word in piece), key=lambda word: word.box[0])
+    is_row = all(one.box[1] < other.box[3] and other.box[1] < one.box[3] for one, other in pairwise(words))
+    runs_right = all(piece[0].box[0] <= piece[-1].box[0] for piece in pieces)
+    return [tuple(words)] if len(pieces) > 1 and is_row and runs_right else pieces
 
 
 def reading_order(lines: Sequence[Words]) -> list[Words]:

@@ -56,18 +56,18 @@ class Reader:
         for colour in backdrop.backdrops(scene):
             flat = backdrop.flatten(scene, colour)
             for tile in tiles.tiles(*flat.size):
-                for line in self._read_picture(np.asarray(flat.crop(tile.box))):
-                    placed = (replace(word, box=_shifted(word.box, *tile.box[:2])) for word in line)
-                    lines.append(tuple(word for word in placed if tile.answers_for(word.box)))
+                for line in self._read_picture(np.asarray(flat.crop(tile.box)), tile.box[:2]):
+                    lines.append(tuple(word for word in line if tile.answers_for(word.box)))
         return layout.reading_order(layout.without_doubles(lines))
 
-    def _read_picture(self, picture: Pixels) -> list[Words]:
+    def _read_picture(self, picture: Pixels, origin: tuple[int, int]) -> list[Words]:
         self._pixels += picture.size // 3
         if self._pixels > TRIM_PIXELS:
             self._pixels = 0
             _return_free_memory()
         lines = self._group(self._verify(picture, self._localise(picture)))
-        return [tuple(words) for words in self._recognise(picture, lines, self._extract) if words]
+        read = self._recognise(picture, lines, self._extract)
+        return [tuple(replace(word, box=_shifted(word.box, *origin)) for word in words) for words in read if words]
 
 
 def decode(source: bytes | Image.Image, max_pixels: int) -> Decoded:
@@ -80,6 +80,13 @@ def decode(source: bytes | Image.Image, max_pixels: int) -> Decoded:
 
         return svg.decode(source, max_pixels)
     return raster.decode(source, max_pixels)
+
+
+def first_picture(data: bytes, max_pixels: int) -> Pixels:
+    """The image's first scene in RGB, at the size that a browser shows."""
+    decoded = decode(data, max_pixels)
+    scene = decoded.scenes[0]
+    return np.asarray(backdrop.flatten(scene, backdrop.backdrops(scene)[0]).resize((decoded.width, decoded.height)))
 
 
 def thumbnail(scene: Image.Image) -> bytes:

@@ -25,6 +25,7 @@ class Region:
     score: float = 1.0
     whole_line: bool = False
     quad: Quad | None = None
+    layer: int = 0  # letters of different layers, such as light and dark ones, never share a line
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,12 @@ class Line:
     box: Box
     score: float = 1.0
     quad: Quad | None = None
+
+    @classmethod
+    def around(cls, corners: NDArray[np.float64], score: float) -> "Line":
+        (left, top), (right, bottom) = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))
+        a, b, c, d = ((x, y) for x, y in corners.tolist())
+        return cls((int(left), int(top), int(right), int(bottom)), score, (a, b, c, d))
 
 
 Extractor = Callable[[Pixels], Pixels]

@@ -75,6 +75,7 @@ def crawl(
     extractor: options.Extractor = None,
     grouper: options.Grouper = None,
     recogniser: options.Recogniser = None,
+    model: options.Model = None,
 ) -> None:
     """Crawl sites, read their images and index the words.
 
@@ -88,7 +89,7 @@ def crawl(
         **{"include": include or (), "exclude": exclude or (), "allow_private": allow_private},
         **{"delay": delay, "user_agent": user_agent, "headers": _headers(header or [], cookie or [])},
         **{"method": method, "lang": lang, "localiser": localiser, "verifier": verifier, "extractor": extractor},
-        **{"grouper": grouper, "recogniser": recogniser},
+        **{"grouper": grouper, "recogniser": recogniser, "model": model},
     }
     if detach and warc:
         raise UsageError("--warc feeds the readers from this process, so it cannot be used with --detach")

@@ -18,7 +18,8 @@ from pipeline.errors import SetupError
 COMMANDS = {
     "Everyday": ("crawl", "search", "serve", "read", "audit", "export"),
     "Looking after the index": ("status", "errors", "retry", "remove", "reindex"),
-    "Looking after the installation": ("worker", "doctor", "migrate", "train"),
+    "Looking after the installation": ("worker", "doctor", "migrate"),
+    "Studying the methods": ("explain", "evaluate", "train"),
 }
 
 

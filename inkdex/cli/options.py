@@ -1,14 +1,22 @@
 """Options that several commands take."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
+
+from pipeline.methods import METHODS, STAGES
 
 READING = "Reading"
 
 
 def _stage(name: str) -> Any:
-    return Option(f"--{name}", metavar="NAME", help=f"Replace the method's {name}.", rich_help_panel=READING)
+    return Option(
+        f"--{name}",
+        metavar="NAME",
+        help=f"Replace the method's {name}: {', '.join(STAGES[name])}.",
+        rich_help_panel=READING,
+    )
 
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
@@ -20,7 +28,7 @@ Workers = Annotated[
 ]
 Method = Annotated[
     str,
-    Option("--method", metavar="NAME", envvar="INKDEX_METHOD", help="hybrid or classic.", rich_help_panel=READING),
+    Option("--method", metavar="NAME", envvar="INKDEX_METHOD", help=f"{', '.join(METHODS)}.", rich_help_panel=READING),
 ]
 Lang = Annotated[
     str,
@@ -37,5 +45,9 @@ Verifier = Annotated[str | None, _stage("verifier")]
 Extractor = Annotated[str | None, _stage("extractor")]
 Grouper = Annotated[str | None, _stage("grouper")]
 Recogniser = Annotated[str | None, _stage("recogniser")]
+Model = Annotated[
+    Path | None,
+    Option("--model", metavar="FILE", envvar="INKDEX_MODEL", help="From `inkdex train`.", rich_help_panel=READING),
+]
 
 Exact = Annotated[bool, Option("--exact", help="No near misses: only the words as typed.")]

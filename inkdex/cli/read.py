@@ -33,6 +33,7 @@ def read(
     extractor: options.Extractor = None,
     grouper: options.Grouper = None,
     recogniser: options.Recogniser = None,
+    model: options.Model = None,
 ) -> None:
     """Print the words in image files. This needs no crawl, Redis or database."""
     from rich.console import Console
@@ -40,8 +41,7 @@ def read(
 
     from inkdex.batch import read_files
 
-    recipe = Recipe(method, lang, localiser, verifier, extractor, grouper, recogniser)
-    recipe.check()
+    recipe = Recipe(method, lang, localiser, verifier, extractor, grouper, recogniser).with_model(model)
     files = [file for path in paths for file in (_files_in(path) if os.path.isdir(path) else [path])]  # noqa: PTH112
     if not files:
         raise InkdexError(f"there is no image file in {', '.join(map(str, paths))}")

@@ -8,10 +8,11 @@ from inkdex.terminal import counted
 def reindex(
     method: options.Method = CrawlOptions.method,
     lang: options.Lang = CrawlOptions.lang,
+    model: options.Model = None,
     detach: options.Detach = False,
     workers: options.Workers = None,
 ) -> None:
-    """Read again the images that another method, an older version or other languages read.
+    """Read again the images that another method, an older version, other languages or another model read.
 
     Each is downloaded again. Search gives its old words until the new ones replace them.
     """
@@ -19,7 +20,7 @@ def reindex(
     from inkdex.index import Index
 
     with Index() as index:
-        queued, unfetchable = index.reindex(method=method, lang=lang)
+        queued, unfetchable = index.reindex(method=method, lang=lang, model=model)
         print(f"Reading {counted(queued, 'image')} again.", flush=True)
         if unfetchable:
             print(f"Left as they are, with no URL to fetch (archives, data: URIs): {unfetchable:,}.", flush=True)

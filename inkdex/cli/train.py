@@ -5,33 +5,49 @@ from typing import Annotated
 
 from typer import Option
 
-from inkdex.errors import InkdexError
+from inkdex.cli import labelled, output
+from inkdex.errors import UsageError
+from inkdex.settings import Settings
+from inkdex.terminal import plain, say
 
 
 def train(
-    output: Annotated[
-        Path | None, Option(metavar="FILE", help="Where to write it.", show_default="over the model in the package")
-    ] = None,
-    images: Annotated[int, Option(min=10, help="How many images to generate.")] = 300,
-    seed: Annotated[int, Option(min=0, help="The same seed gives the same model.")] = 0,
+    folder: labelled.Folder = None,
+    path: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Where to write it.")] = Path(
+        "inkdex-model.jsonl"
+    ),
+    images: labelled.Images = 300,
+    seed: labelled.Seed = 0,
+    select: Annotated[
+        bool, Option(help="Choose the features by backward elimination, or take the dissertation's eleven.")
+    ] = True,
 ) -> None:
-    """Rebuild the classic method's text verifier from generated images."""
+    """Fit the verifiers and the spanning-tree grouper, for `--model` to use.
+
+    It learns from a labelled folder that has word boxes or, with none, from generated images.
+    """
+    labelled.on_one_thread()
     import numpy as np
-    from rich.console import Console
-    from rich.progress import track
 
-    from pipeline.training import generated, verifier
-    from pipeline.verify.svm import SHIPPED
+    from pipeline import model
+    from pipeline.training import grouper, verifier
+    from pipeline.training.examples import Example
 
-    path = output or SHIPPED
-    if not path.parent.is_dir():
-        raise InkdexError(f"there is no folder {path.parent}: create it, or choose another --output")
-    random, console = np.random.default_rng(seed), Console(stderr=True)
-    rounds = track(range(images), "Generating", console=console, transient=True, disable=not console.is_terminal)
-    fit = verifier.fit((generated.generate(random) for _ in rounds), random)
-    try:
-        fit.model.save(path)
-    except OSError as error:
-        raise InkdexError(f"cannot write {path}: {error.strerror}; choose another --output") from error
-    print(f"Fitted to {fit.examples:,} regions with C = {fit.cost:g} and gamma = {fit.model.gamma:g}.")
-    print(f"Cross-validated accuracy: {fit.accuracy:.1%}. Wrote {path}.")
+    labels = [each for each in labelled.labels(folder, images, seed) if each.words is not None]
+    if not any(each.words for each in labels):
+        raise UsageError(f"no label in {folder} has word boxes: give each a list of `words`, with `text` and `box`")
+    with output.opened(path, "model") as file:
+        random, max_pixels = np.random.default_rng(seed), Settings.from_environment().max_image_pixels
+        regions, letters = [], []
+        for label in labelled.tracked(labels, "Finding letters"):
+            example = Example.of(label, max_pixels)
+            regions.append(verifier.regions_of(example, random))
+            letters += grouper.letters_of(example, random)
+        say("Fitting. This takes up to a few minutes.")
+        verifying, grouping = verifier.fit(regions, random, select=select), grouper.fit(letters, random)
+        file.write(model.dump(model.Model(verifying.svm, verifying.histogram, grouping.weights)))
+    chosen = " ".join(f"x{column + 1}" for column in verifying.svm.columns)
+    print(f"Verifier: {verifying.regions:,} regions; {chosen}; C = {verifying.cost:g}, gamma = {verifying.svm.gamma:g}")
+    print(f"  {verifying.accuracy:.1%} right under 10-fold cross-validation")
+    print(f"Grouper: {grouping.trees:,} trees\n  {grouping.accuracy:.1%} of their links kept or cut rightly")
+    print(plain(f"Use it with --model {path}"))

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline import sketches
 from pipeline.colour import principal_grey
 from pipeline.stages import Localiser, Pixels, Region
 
@@ -55,6 +56,7 @@ def localise(picture: Pixels) -> Sequence[Contour]:
     size = (max(round(width * scale), 1), max(round(height * scale), 1))
     grey = cv2.resize(principal_grey(picture), size, interpolation=cv2.INTER_CUBIC if scale > 1 else cv2.INTER_AREA)
     edges = find_edges(grey)
+    sketches.draw("Edges", lambda: edges.mask)
     _, labels, stats, _ = cv2.connectedComponentsWithStats(_without_rules(edges.mask).view(np.uint8), connectivity=8)
     contours = []
     for label in _plausible(stats, size, is_banner=width >= BANNER_RATIO * height):

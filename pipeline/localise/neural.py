@@ -9,8 +9,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline import sketches
 from pipeline.networks import models
-from pipeline.stages import Pixels, Quad, Region
+from pipeline.stages import Line, Pixels, Region
 
 # The detector costs by the pixel. The first look enlarges small pictures, whose text is small, and reduces large ones.
 ENLARGE_TO, REDUCE_TO = 100_000, 200_000
@@ -61,6 +62,7 @@ class NeuralLocaliser:
         for down, across in product(rows, columns):
             top, left = (OVERLAP // 2 if span.start else 0 for span in (down, across))
             logits[down, across][top:, left:] = network(resized[down, across], columns[0].stop)[0, top:, left:]
+        sketches.draw(f"Text probability, {size} network", lambda: 1 / (1 + np.exp(-logits.clip(-30))))
         return _regions(logits, np.array([picture.shape[1] / width, picture.shape[0] / height]))
 
 
@@ -91,9 +93,8 @@ def _regions(logits: NDArray[np.float32], to_picture: NDArray[np.float64]) -> li
 
 
 def _region(corners: NDArray[np.float64], score: float) -> Region:
-    (left, top), (right, bottom) = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))
-    quad: Quad = tuple(map(tuple, corners.tolist()))  # type: ignore[assignment]
-    return Region((int(left), int(top), int(right), int(bottom)), score, whole_line=True, quad=quad)
+    line = Line.around(corners, score)
+    return Region(line.box, score, whole_line=True, quad=line.quad)
 
 
 def _mended(regions: list[Region]) -> list[Region]:

@@ -7,6 +7,6 @@ import sys
 sys.modules["openvino_telemetry"] = None  # type: ignore[assignment]
 os.environ.setdefault("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "0")  # it would hold kernels that OpenVINO has let go
 
-import openvino
+import openvino  # noqa: E402
 
 __all__ = ["openvino"]

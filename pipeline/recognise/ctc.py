@@ -10,6 +10,7 @@ from pipeline.networks import models
 from pipeline.stages import Pixels
 
 STEP = 8  # pixels of input for each row of output
+SQUEEZE = 0.87
 SPACE = -1
 LAST_KANA, SCOUTS_EVERY = "\u30ff", 12
 NEGLIGIBLE = 9.0  # classes whose logit is this far below the best add nothing to the softmax
@@ -67,7 +68,16 @@ def _softmax(logits: NDArray[np.float32]) -> tuple[np.ndarray, np.ndarray, np.nd
     return best, sure, sure * np.exp(logits[:, SPACE] - peak), rivals
 
 
+def snug(width: float) -> int:
+    """The width of input just below this one, if a line can be squeezed to it; padding would cost as much as text."""
+    below = int(width) // _step(int(width)) * _step(int(width))
+    return below if below >= SQUEEZE * width else max(round(width), 1)
+
+
 def padded(width: int) -> int:
+    return -(-width // _step(width)) * _step(width)
+
+
+def _step(width: int) -> int:
     """Each new input shape costs time and memory, so widths go up in steps of about a quarter."""
-    step = max(2 ** (width.bit_length() - 3), 32)
-    return -(-width // step) * step
+    return max(2 ** (width.bit_length() - 3), 32)

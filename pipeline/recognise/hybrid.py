@@ -52,4 +52,4 @@ class HybridRecogniser:
         if worth(foreign) > 0.5 * worth(theirs) and worth(foreign) > 1.5:
             return theirs
         ours = believed(self._neural.read(strip, extract))
-        return theirs if foreign and worth(theirs) > 0.8 * worth(ours) else ours
+        return theirs if foreign and worth(theirs) > 0.9 * worth(ours) else ours

@@ -11,7 +11,7 @@ from pipeline.recognise.strip import Strip
 from pipeline.recognise.words import SURE_SPACE
 from pipeline.stages import Pixels
 
-SURE_LETTER = 0.98
+SURE_LETTER, SURE_SIGN = 0.98, 0.6
 BEYOND_PLAIN = re.compile(r"[^\x00-\xbf\u2010-\u2122]")  # ASCII, and the usual quotes, dashes, currencies and marks
 LONG_WORD = re.compile(r"\b[A-Za-z]{3,}\b")
 DOUBT_LEFT = 0.2  # in the letters of a known word
@@ -85,7 +85,7 @@ def _doubts(look: Look) -> list[float]:
     if not letters or BEYOND_PLAIN.search(look.text):
         return [0, 1]
     least = SURE_LETTER if len(letters) > 2 else 0  # one or two unsure letters are a shape, and are dropped later
-    doubts = [each.place for each in letters if each.confidence < least and each.text.isalnum()]
+    doubts = [each.place for each in letters if each.confidence < (least if each.text.isalnum() else SURE_SIGN)]
     for one, other in pairwise(letters):
         may_part = (one.text + other.text).isalnum() and DOUBTFUL_SPACE[0] < other.space_before < DOUBTFUL_SPACE[1]
         if may_part or (other.place - one.place) * heights > UNREAD:

@@ -7,15 +7,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from pipeline import sketches
 from pipeline.networks.models import TINY_PIXELS
 from pipeline.recognise import words
-from pipeline.recognise.ctc import LetterNetwork
+from pipeline.recognise.ctc import LetterNetwork, snug
 from pipeline.recognise.looks import Look, backed_by_lexicon, doubtful_stretch, without_faint_spaces
 from pipeline.recognise.strip import Strip
 from pipeline.results import Word
 from pipeline.stages import Extractor, Line, Pixels
 
-HEIGHT, GLANCE_STRETCH = 48, 0.88
+HEIGHT, GLANCE_STRETCH = 48, 0.92
 # A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
 QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
 MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
@@ -61,7 +62,7 @@ class NeuralRecogniser:
         return [glance.part(0, start), self._settled(self._quick(doubted.line), extract, doubted), glance.part(end, 1)]
 
     def _glance(self, line: Strip) -> Look:
-        crop = line.pixels(HEIGHT, GLANCE_STRETCH)
+        crop = _crop(line, HEIGHT, GLANCE_STRETCH)
         return Look(line, line, crop, backed_by_lexicon(without_faint_spaces(self._network("tiny")(crop))))
 
     def _upright(self, line: Strip, was_vertical: bool) -> Look:
@@ -77,21 +78,25 @@ class NeuralRecogniser:
     def _settled(self, look: Look, extract: Extractor, glance: Look | None = None) -> Look:
         is_sure = look.letters and all(each.confidence >= SURE_LETTER for each in look.letters if each.text.isalnum())
         is_seconded = glance and look.text == glance.text and look.text.isascii()
-        if is_sure or is_seconded or max(look.confidence, (glance or look).confidence) < HOPELESS:
+        if is_sure or (is_seconded and words.confidence(look.letters) >= LEAST_WORD):
+            return look
+        if max(look.confidence, (glance or look).confidence) < HOPELESS:
             return look
         fitted = _fitted(look, extract)
-        crop = fitted.pixels(HEIGHT)
+        crop = _crop(fitted, HEIGHT, 1)
         return max(look, Look(look.line, fitted, crop, self._network("small")(crop)), key=_worth)
 
     def _quick(self, line: Strip) -> Look:
         trimmed = line.part(0, QUICK_TRIM, 1, 1 - QUICK_TRIM)
-        crop = trimmed.pixels(QUICK_HEIGHT, QUICK_STRETCH)
+        crop = _crop(trimmed, QUICK_HEIGHT, QUICK_STRETCH)
         return Look(line, trimmed, crop, self._network("small")(crop))
 
 
 def believed(line: Sequence[Word]) -> list[Word]:
     least = LEAST_LONE_LETTER if sum(len(word.text) for word in line) == 1 else LEAST_WORD
-    return [word for word in line if word.confidence >= least and not PATTERN.fullmatch(word.text)]
+    kept = [word for word in line if word.confidence >= least and not PATTERN.fullmatch(word.text)]
+    sketches.doubt(word for word in line if word not in kept)
+    return kept
 
 
 def _fitted(look: Look, extract: Extractor) -> Strip:
@@ -101,6 +106,11 @@ def _fitted(look: Look, extract: Extractor) -> Strip:
         return look.line
     margin = INK_MARGIN * (bottom - top)
     return look.strip.part(0, top - margin, 1, bottom + margin)
+
+
+def _crop(strip: Strip, height: int, stretch: float) -> Pixels:
+    natural = strip.length * height / strip.height
+    return strip.pixels(height, snug(natural * stretch) / natural)
 
 
 def _worth(look: Look) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pipeline import sketches
 from pipeline.extract import grey
 from pipeline.recognise import engines
 from pipeline.recognise.engines import Engine
@@ -59,7 +60,9 @@ class TesseractRecogniser:
             best = max(best, self.read(ways[1], grey.extract, SECOND_HEIGHT), key=worth)
         kept = [word for word in best if word.confidence >= least and any(map(str.isalnum, word.text))]
         is_scant = sum(len(word.text) for word in kept) <= SCANT and all(word.confidence < SURE for word in kept)
-        return [] if is_scant else kept
+        kept = [] if is_scant else kept
+        sketches.doubt(word for word in best if word not in kept)
+        return kept
 
     def _read_twice(self, strip: Strip, extract: Extractor, persist: bool) -> list[Word]:
         first = self.read(strip, extract)

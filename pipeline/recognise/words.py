@@ -10,6 +10,7 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.recognise import lexicon
 from pipeline.recognise.ctc import Letter
 from pipeline.recognise.strip import Strip
 from pipeline.results import Word
@@ -46,7 +47,7 @@ def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray
             strip.part(*inked(ink, cuts[start], cuts[end])).box,
             confidence(letters[start:end]),
         )
-        for start, end in pairwise([*starts, len(letters)])
+        for start, end in pairwise(_without_breaks(letters, [*starts, len(letters)]))
     ]
 
 
@@ -72,6 +73,20 @@ def _parts(before: Letter, after: Letter, ink_parts: bool, ink_allows: bool) -> 
     if not _both_plain(before, after):
         return False
     return after.space_before >= (POSSIBLE_SPACE if ink_parts else LIKELY_SPACE if ink_allows else UNSUPPORTED_SPACE)
+
+
+def _without_breaks(letters: Sequence[Letter], bounds: list[int]) -> list[int]:
+    """A faint space that breaks a known word into what are not both words is kerning."""
+    kept = bounds[:1]
+    for place, end in pairwise(bounds[1:]):
+        if letters[place].space_before < SURE_SPACE:
+            left, right = _spelled(letters[kept[-1] : place]), _spelled(letters[place:end])
+            if lexicon.is_word(left + right) and not all(
+                len(each) > 1 and lexicon.is_word(each) for each in (left, right)
+            ):
+                continue
+        kept.append(place)
+    return [*kept, bounds[-1]]
 
 
 def _both_plain(before: Letter, after: Letter) -> bool:

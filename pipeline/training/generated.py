@@ -1,8 +1,8 @@
-"""Seeded pictures like the web's banners, with the boxes of their words known."""
+"""Seeded pictures like the web's banners, with their words, boxes and text pixels known."""
 
 import io
 import string
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 
@@ -10,8 +10,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from pipeline.results import Box
-from pipeline.stages import Pixels
+from pipeline.evaluation.labels import Label, TrueWord
 
 FONT_PACKAGES = ("font_roboto", "font_source_sans_pro", "font_source_serif_pro", "font_fredoka_one")
 # Photographs with no text that come with scikit-image, all in the public domain or under CC0.
@@ -20,28 +19,33 @@ LETTERS = "eeeeeeetttttaaaaaooooiiiinnnnssssrrrrhhhlllddccuummffppggwwyybbvkxjqz
 LEAST_CONTRAST = 70
 
 
-@dataclass(frozen=True)
-class Sample:
-    picture: Pixels
-    boxes: tuple[Box, ...]
+def labels(count: int, seed: int) -> Iterator[Label]:
+    random = np.random.default_rng(seed)
+    return (_generate(f"generated-{number}", random) for number in range(count))
 
 
-def generate(random: np.random.Generator) -> Sample:
+def _generate(name: str, random: np.random.Generator) -> Label:
     width, height = int(random.integers(160, 640)), int(random.integers(80, 400))
-    image = _ground(random, width, height)
+    image, coverage = _ground(random, width, height), Image.new("L", (width, height))
     draw = ImageDraw.Draw(image)
     for _ in range(random.integers(0, 14)):
         _shape(random, draw, width, height)
-    boxes: list[Box] = []
+    words: list[TrueWord] = []
     top = int(random.integers(2, 30))
     while top < height - 10:
         size = int(np.exp(random.uniform(np.log(8), np.log(56 if random.random() < 0.7 else 200))))
-        boxes += _line(random, image, top, size)
+        words += _line(random, image, coverage, top, size)
         top += round(size * random.uniform(1.2, 2.5) + random.integers(0, 40))
-    if random.random() < 0.6:
-        image.save(stream := io.BytesIO(), "JPEG", quality=int(random.integers(45, 95)))
-        image = Image.open(stream)
-    return Sample(np.asarray(image), tuple(boxes))
+    file = (
+        _saved(image, "JPEG", quality=int(random.integers(45, 95))) if random.random() < 0.6 else _saved(image, "PNG")
+    )
+    mask = _saved(Image.fromarray(np.asarray(coverage) < 128), "PNG")
+    return Label(name, file, " ".join(word.text for word in words), tuple(words), mask)
+
+
+def _saved(image: Image.Image, kind: str, **options: int) -> bytes:
+    image.save(stream := io.BytesIO(), kind, compress_level=1, **options)
+    return stream.getvalue()
 
 
 @cache
@@ -91,9 +95,11 @@ def _shape(random: np.random.Generator, draw: ImageDraw.ImageDraw, width: int, h
         draw.polygon((random.random((5, 2)) * (across, down) + (x, y)).ravel().tolist(), _colour(random))
 
 
-def _line(random: np.random.Generator, image: Image.Image, top: int, size: int) -> list[Box]:
+def _line(
+    random: np.random.Generator, image: Image.Image, coverage: Image.Image, top: int, size: int
+) -> list[TrueWord]:
     font = ImageFont.truetype(_fonts()[random.integers(len(_fonts()))], size)
-    draw, left, boxes = ImageDraw.Draw(image), int(random.integers(2, image.width // 2)), []
+    draw, left, words = ImageDraw.Draw(image), int(random.integers(2, image.width // 2)), []
     ink, case = _colour(random), (str.lower, str.upper, str.title)[random.integers(3)]
     for _ in range(random.integers(1, 7)):
         letters = string.digits if random.random() < 0.1 else LETTERS
@@ -105,6 +111,8 @@ def _line(random: np.random.Generator, image: Image.Image, top: int, size: int) 
         if abs(np.dot(ink, (0.3, 0.59, 0.11)) - ground) < LEAST_CONTRAST:
             ink = (0, 0, 0) if ground > 128 else (255, 255, 255)
         draw.text((left, top), word, ink, font)
-        boxes.append((x0, y0, x1, y1))
+        ImageDraw.Draw(coverage).text((left, top), word, 255, font)
+        cuts = tuple(left + font.getlength(word[:end]) for end in range(1, len(word)))
+        words.append(TrueWord(word, (x0, y0, x1, y1), cuts))
         left = x1 + round(size * 0.35)
-    return boxes
+    return words

@@ -16,6 +16,7 @@ TEXTURE_HEIGHT, WIDEST_TEXTURE = 32, 256
 LOW_PASS = np.array([-0.176777, 0.353535, 1.06066, 0.353535, -0.176777], np.float32)  # equation 3.4
 HIGH_PASS = np.array([0.353535, -0.707107, 0.353535], np.float32)  # equation 3.5, with signs that sum to zero
 HISTOGRAM_BINS, HISTOGRAM_REACH = 64, 256.0
+BIN_CENTRES = (np.arange(HISTOGRAM_BINS) + 0.5) * (2 * HISTOGRAM_REACH / HISTOGRAM_BINS) - HISTOGRAM_REACH
 
 
 def features(picture: Pixels, regions: Sequence[Region], wanted: Sequence[int] = ALL) -> NDArray[np.float64]:
@@ -28,8 +29,9 @@ def features(picture: Pixels, regions: Sequence[Region], wanted: Sequence[int] =
     for row, region in zip(table, regions, strict=True):
         patch = _normalised(grey, region)
         row[13:] = _energy_moments(patch)
-        if 11 in wanted or 12 in wanted:
+        if 11 in wanted:
             row[11] = np.linalg.norm(_band_deviations(patch))
+        if 12 in wanted:
             planes = _normalised(picture, region).transpose(2, 0, 1)
             row[12] = np.linalg.norm(np.mean([_band_deviations(plane) for plane in planes], axis=0))
     return table[:, wanted]
@@ -93,10 +95,11 @@ def _energy_moments(patch: NDArray[np.float32]) -> tuple[float, float, float]:
 
 def _band_deviations(patch: NDArray[np.float32]) -> list[float]:
     """For each detail band, how widely the occupied bins of its histogram are spread (equation 3.6)."""
-    centres = (np.arange(HISTOGRAM_BINS) + 0.5) * (2 * HISTOGRAM_REACH / HISTOGRAM_BINS) - HISTOGRAM_REACH
     deviations = []
     for across, down in ((LOW_PASS, HIGH_PASS), (HIGH_PASS, LOW_PASS), (HIGH_PASS, HIGH_PASS)):
         band = cv2.sepFilter2D(np.ascontiguousarray(patch), -1, across, down)[::2, ::2]
-        occupied = np.histogram(band, HISTOGRAM_BINS, (-HISTOGRAM_REACH, HISTOGRAM_REACH))[0] > 0
-        deviations.append(float(np.std(centres * occupied, ddof=1)))
+        counts = cv2.calcHist([band], [0], None, [HISTOGRAM_BINS], [-HISTOGRAM_REACH, HISTOGRAM_REACH])
+        occupied = BIN_CENTRES[counts.ravel() > 0]
+        squares = float(occupied @ occupied) - float(occupied.sum()) ** 2 / HISTOGRAM_BINS
+        deviations.append((squares / (HISTOGRAM_BINS - 1)) ** 0.5)
     return deviations

@@ -3,15 +3,15 @@ import pytest
 from PIL import Image, ImageDraw, ImageFilter
 from scipy import stats
 
+from pipeline import model
 from pipeline.colour import principal_grey
 from pipeline.cores import usable_cores
 from pipeline.extract import recurrent_kmeans
 from pipeline.group.single_link import group
 from pipeline.localise.gradient import Contour, find_edges, localise
 from pipeline.stages import Region
-from pipeline.training import generated, verifier
 from pipeline.verify.features import features
-from pipeline.verify.svm import Model, SvmVerifier
+from pipeline.verify.svm import SvmVerifier
 from tests.pictures import text_image
 
 
@@ -48,7 +48,7 @@ def test_the_verifier_keeps_letters_and_drops_open_contours():
     for x in range(30, 380, 60):
         ImageDraw.Draw(image).ellipse((x, 180, x + 50, 260), "black")  # hills, cut off by the picture's edge
     picture = np.asarray(image)
-    believed = [region.box for region in SvmVerifier()(picture, localise(picture)) if region.score > 0.5]
+    believed = [region.box for region in SvmVerifier(model.shipped())(picture, localise(picture)) if region.score > 0.5]
     assert sum(box[1] < 100 for box in believed) >= 4
     assert sum(box[1] > 100 for box in believed) == 0
 
@@ -56,8 +56,8 @@ def test_the_verifier_keeps_letters_and_drops_open_contours():
 def test_recurrence_drops_the_cluster_of_edge_colours():
     sharp = text_image("Blurred", size=(160, 50), height=40, at=(8, 0), ink="white", ground="black")
     crop = np.asarray(sharp.filter(ImageFilter.GaussianBlur(0.8)))
-    clustering = recurrent_kmeans.cluster(crop)
-    assert clustering.recurrences >= 1
+    clustering, recurrences = recurrent_kmeans.cluster(crop)
+    assert recurrences >= 1
     assert len(clustering.centres) == 2
     assert np.mean((recurrent_kmeans.extract(crop) < 128) == (np.asarray(sharp)[..., 0] > 128)) > 0.95
 
@@ -66,19 +66,6 @@ def test_letters_group_by_row_and_gap():
     boxes = [(x, y, x + 10, y + 20) for y in (0, 30) for x in (0, 12, 24, 200, 212, 224)]
     lines = group([Region(box) for box in boxes])
     assert sorted(line.box for line in lines) == [(x - 4, y - 4, x + 38, y + 24) for x in (0, 200) for y in (0, 30)]
-
-
-def test_training_is_seeded_and_its_model_is_plain_arrays(tmp_path, monkeypatch):
-    monkeypatch.setattr(verifier, "GRID", {"C": [8], "gamma": [2]})
-
-    def fit():
-        random = np.random.default_rng(1)
-        return verifier.fit((generated.generate(random) for _ in range(8)), random)
-
-    first = fit()
-    first.model.save(tmp_path / "model.npz")
-    assert first.accuracy > 0.75
-    assert np.array_equal(Model.load(tmp_path / "model.npz").vectors, fit().model.vectors)
 
 
 def test_a_containers_quota_limits_the_cores(tmp_path):

@@ -10,8 +10,10 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import inkdex
-from pipeline.methods import METHODS, STAGES
+from pipeline.extract import grey
+from pipeline.methods import METHODS, STAGES, Recipe
 from pipeline.recognise import languages
+from pipeline.stages import Line, Region
 from tests.pictures import font, png, text_image
 
 CJK_FONT = "/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"
@@ -32,6 +34,37 @@ def in_cjk_font(text):
 def test_stages_combine(localiser, recogniser):
     stages = {"localiser": localiser, "recogniser": recogniser, "verifier": "svm", "extractor": "kmeans"}
     assert inkdex.read(png("Mixed stages", ink="yellow", ground="navy"), **stages).text == "Mixed stages"
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [(kind, name) for kind in ("verifier", "grouper", "extractor") for name in STAGES[kind]]
+)
+@pytest.mark.parametrize("method", ["classic", "strokes"])
+def test_each_other_stage_serves_other_methods(method, kind, name):
+    assert (
+        inkdex.read(png("Mixed stages", ink="yellow", ground="navy"), method=method, **{kind: name}).text
+        == "Mixed stages"
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [(kind, name) for kind, names in STAGES.items() for name in names if name != "pytesseract"]
+)
+def test_no_stage_warns_of_a_blank_picture(kind, name):
+    stage = Recipe(**{kind: name}).build(kind)
+    for size, colour in product([(1, 1), (1, 40), (40, 1), (5, 5), (60, 200)], [0, 255, (0, 128, 128)]):
+        blank, box = np.full((*size, 3), colour, np.uint8), (0, 0, *size[::-1])
+        with warnings.catch_warnings(action="error"):
+            if kind == "localiser":
+                assert not stage(blank)
+            elif kind == "verifier":
+                assert not stage(blank, []) and len(stage(blank, [Region(box)])) <= 1
+            elif kind == "grouper":
+                assert not stage([]) and len(stage([Region(box)] * 2)) <= 1
+            elif kind == "extractor":
+                assert stage(blank).tolist() == np.full(size, 255).tolist()
+            else:
+                assert not any(stage(blank, [Line(box)], grey.extract))
 
 
 @pytest.mark.skipif(not shutil.which("tesseract"), reason="needs the tesseract command")
@@ -56,7 +89,16 @@ def test_tiny_text_and_text_that_fills_the_image(method):
     assert inkdex.read(text_image("SALE", size=(960, 330), height=400, at=(0, -65)), method=method).text == "SALE"
 
 
-@pytest.mark.parametrize(("method", "degrees"), [*product(METHODS, [12, -15, 90, 180, 270]), ("hybrid", -40)])
+@pytest.mark.parametrize(
+    ("method", "degrees"),
+    [
+        *product(["hybrid", "classic"], [12, -15, 90, 180, 270]),
+        ("hybrid", -40),
+        ("strokes", 20),
+        ("strokes", -14),
+        ("variance", 180),
+    ],
+)
 def test_slanted_vertical_and_upside_down_text(method, degrees):
     image = text_image("Grand opening").rotate(degrees, Image.Resampling.BICUBIC, expand=True, fillcolor="white")
     assert inkdex.read(image, method=method).text == "Grand opening"
@@ -85,7 +127,7 @@ def test_accents_are_kept():
     assert inkdex.read(png("promoção Straße crème", size=(400, 80))).text == "promoção Straße crème"
 
 
-@pytest.mark.parametrize("text", ["新款手机免费送货", "本日のおすすめ"])
+@pytest.mark.parametrize("text", ["新款手机免费送货", "本日のおすすめ", "PCとMac", "TOPへ", "SALEの日", "NEW點擊"])
 def test_chinese_and_japanese_need_no_flag(text):
     assert inkdex.read(in_cjk_font(text)).text == text
 

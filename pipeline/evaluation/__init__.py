@@ -1,0 +1,1 @@
+"""Scoring a reader against labelled images."""
