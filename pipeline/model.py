@@ -17,34 +17,34 @@ DIGITS = 6
 LARGEST_NUMBER = 1e12
 
 
-def _shape(*sides: int | str) -> Any:
+def _shape(*sides: int | str) -> dict[str, Any]:
     """A named side may have any length, but the same throughout its part."""
-    return field(metadata={"shape": sides})
+    return {"shape": sides}
 
 
 @dataclass(frozen=True)
 class Machine:
-    columns: np.ndarray = _shape("features")
-    low: np.ndarray = _shape("features")
-    high: np.ndarray = _shape("features")
-    vectors: np.ndarray = _shape("vectors", "features")
-    weights: np.ndarray = _shape("vectors")
-    bias: float = _shape()
-    gamma: float = _shape()
+    columns: np.ndarray = field(metadata=_shape("features"))
+    low: np.ndarray = field(metadata=_shape("features"))
+    high: np.ndarray = field(metadata=_shape("features"))
+    vectors: np.ndarray = field(metadata=_shape("vectors", "features"))
+    weights: np.ndarray = field(metadata=_shape("vectors"))
+    bias: float = field(metadata=_shape())
+    gamma: float = field(metadata=_shape())
 
 
 @dataclass(frozen=True)
 class Bounds:
-    columns: np.ndarray = _shape("features")
-    low: np.ndarray = _shape("features")
-    high: np.ndarray = _shape("features")
+    columns: np.ndarray = field(metadata=_shape("features"))
+    low: np.ndarray = field(metadata=_shape("features"))
+    high: np.ndarray = field(metadata=_shape("features"))
 
 
 @dataclass(frozen=True)
 class TreeWeights:
-    distance: np.ndarray = _shape(5)
-    line: np.ndarray = _shape(3)
-    cut: np.ndarray = _shape(3)
+    distance: np.ndarray = field(metadata=_shape(5))
+    line: np.ndarray = field(metadata=_shape(3))
+    cut: np.ndarray = field(metadata=_shape(3))
 
 
 @dataclass(frozen=True)

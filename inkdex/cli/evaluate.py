@@ -49,9 +49,8 @@ def _show(report: dict[str, Any]) -> None:
         "Characters": (characters["precision"], characters["recognition_rate"]),
         **{title: report["localisation"][name].values() for name, title in MEASURES.items()},
     }
-    print(
-        f"{report['reader']} on {counted(report['images'], 'image')}\n\n{'':22}{'Precision':>10}{'Recall':>10}{'F1':>10}"
-    )
+    print(f"{report['reader']} on {counted(report['images'], 'image')}\n")
+    print(f"{'':22}{'Precision':>10}{'Recall':>10}{'F1':>10}")
     for title, shares in rows.items():
         print(f"{title:22}{''.join(map(_cell, shares))}")
     print(f"\n{'Lines grouped rightly':22}{_cell(report['lines_grouped'])}")

@@ -79,7 +79,7 @@ def _lines(crop: Pixels, shown: Pixels) -> list[Box]:
 def _letters_by_size(text: Pixels) -> list[tuple[Pixels, NDArray[np.int32]]]:
     """The Laplacian outlines of the components that may be letters, and their widths; apart for each range of sizes."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats(text, connectivity=4)
-    x, y, width, height, area = stats.T
+    x, _, width, height, area = stats.T
     is_ground = ((x == 0) & (width == text.shape[1])) | (width > LONGEST_LETTER * height)
     plausible = ~is_ground & (height >= profiles.LEAST_HEIGHT) & (area > LEAST_FILL * width * height)
     plausible[0] = False

@@ -1,4 +1,4 @@
-"""Fitting the tree grouper (Ikica and Peer): its distance by least squares, its energy by least classification error."""
+"""Fitting Ikica and Peer's grouper: its distance by least squares, its energy by least classification error."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

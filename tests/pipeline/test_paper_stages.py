@@ -71,7 +71,7 @@ def test_the_beam_finds_the_cuts_of_least_energy():
     random, weights = np.random.default_rng(0), model.shipped().tree
     corners = np.column_stack([np.arange(7) * 16, random.integers(0, 9, 7)])
     _, tree = max(
-        spanning_tree.trees(np.hstack([corners, corners + (12, 20)]).astype(float), weights.distance),
+        spanning_tree.trees(np.hstack([corners, np.add(corners, (12, 20))]).astype(float), weights.distance),
         key=lambda each: len(each[0]),
     )
 
