@@ -6,13 +6,10 @@ import re
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 INKDEX = (sys.executable, "-m", "inkdex")
@@ -44,20 +41,6 @@ def launch(
     environment = {name: value for name, value in os.environ.items() if not name.startswith("INKDEX_")}
     environment |= {name: str(value) for name, value in (settings or {}).items()}
     return subprocess.Popen([*pin, *map(str, command)], env=environment, stdin=subprocess.DEVNULL, stdout=stdout)
-
-
-class _Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *_: object) -> None:
-        pass
-
-
-@contextmanager
-def served(folder: Path) -> Iterator[str]:
-    """The folder on loopback. Its listing is a page that links to every file."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_Quiet, directory=str(folder))) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
 
 
 @contextmanager

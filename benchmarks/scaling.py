@@ -15,12 +15,13 @@ from PIL import Image
 from sqlalchemy import create_engine
 
 from benchmarks import harness, sleeping_reader
+from demo.server import served
 from inkdex.index import Index
 from tests.running import RedisServer, eventually
 from tests.server import free_port
 
 SLOTS, SLEEPING_IMAGES, SLEEPING_HOSTS = 32, 1500, 8
-PARTS = ("cores", "slots")
+PARTS = ("cores", "crawl", "slots")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ def main() -> None:
     harness.print_heading("Run", "Images a second", "Ratio", "Notes")
     if "cores" in given.parts:
         with_cores(given.images, sorted(os.sched_getaffinity(0))[:2])
+    if "crawl" in given.parts:
+        against_bare_reading(given.images, sorted(os.sched_getaffinity(0)))
     if "slots" in given.parts:
         with_slots()
 
@@ -45,15 +48,19 @@ def main() -> None:
 def with_cores(images: Path, cores: list[int]) -> None:
     count, rates = len(list(images.iterdir())), []
     for used in (cores[:1], cores):
-        with cluster() as each, harness.served(images) as address, workers(each, [[core] for core in used], 1):
+        with cluster() as each, served(images) as address, workers(each, [[core] for core in used], 1):
             began = time.perf_counter()
             each.index.crawl(address, delay=0)
             rates.append(count / (time.perf_counter() - began))
             harness.print_row(
                 f"{len(used)} one-core workers", f"{rates[-1]:.2f}", f"{rates[-1] / rates[0]:.2f}", cost_in_sql(each)
             )
+
+
+def against_bare_reading(images: Path, cores: list[int]) -> None:
+    count = len(list(images.iterdir()))
     bare = harness.run([*harness.INKDEX, "read", "--json", images], cores)
-    with tempfile.TemporaryDirectory() as home, harness.served(images) as address:
+    with tempfile.TemporaryDirectory() as home, served(images) as address:
         whole = harness.run([*harness.INKDEX, "crawl", address, "--delay", 0], cores, {"INKDEX_HOME": home})
     for name, done in (("inkdex read", bare), ("inkdex crawl", whole)):
         harness.print_row(
@@ -69,7 +76,7 @@ def with_slots() -> None:
         sys.path.append(scratch)
         for number in range(2 * SLEEPING_IMAGES):
             Image.new("RGB", (32, 32), (number % 256, number // 256, 0)).save(Path(scratch, f"{number}.png"))
-        addresses = [stack.enter_context(harness.served(Path(scratch))) for _ in range(SLEEPING_HOSTS)]
+        addresses = [stack.enter_context(served(Path(scratch))) for _ in range(SLEEPING_HOSTS)]
         each = stack.enter_context(cluster())
         each.settings["PYTHONPATH"] = os.pathsep.join([scratch, str(Path(__file__).parents[1])])
         stack.enter_context(workers(each, [()], SLOTS))
@@ -103,8 +110,8 @@ def workers(each: Cluster, pinnings: Sequence[Sequence[int]], readers: int) -> I
         harness.launch([*harness.INKDEX, "worker", "--workers", readers], cores, each.settings) for cores in pinnings
     ]
     try:
-        # Each has a keeper, three Celery workers and its readers.
-        eventually(lambda: all(len(psutil.Process(worker.pid).children(True)) >= 4 + readers for worker in started))
+        # Each has a keeper, two or three Celery workers, and its readers.
+        eventually(lambda: all(len(psutil.Process(worker.pid).children(True)) >= 3 + readers for worker in started))
         yield
     finally:
         for worker in started:

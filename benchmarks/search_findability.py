@@ -6,6 +6,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from benchmarks import harness
+from demo.server import served
 from inkdex.index import Index
 from pipeline.evaluation import labels, text
 
@@ -18,7 +19,7 @@ def main() -> None:
     truth = {label.name: text.keywords(label.text) for label in labels.read_folder(given.folder)}
     with tempfile.TemporaryDirectory() as scratch, Index(given.keep or scratch, database_url="", redis_url="") as index:
         if not index.image_count():
-            with harness.served(given.folder / "images") as address:
+            with served(given.folder / "images") as address:
                 index.crawl(address, delay=0)
         harness.print_heading("Search", "Pairs found", "Precision")
         for name, exact in (("default", False), ("--exact", True)):

@@ -34,6 +34,7 @@ class Database:
         self.name = address.set(drivername=address.get_backend_name(), query={}).render_as_string()
         self._sqlite = address.get_backend_name() == "sqlite"
         self.engine = _sqlite_engine(address) if self._sqlite else _postgresql_engine(address)
+        self._untransacted = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # SQLite's busy handler sleeps and polls; a lock hands over between threads at once.
         self._writer: AbstractContextManager[Any] = threading.Lock() if self._sqlite else nullcontext()
         try:
@@ -60,7 +61,8 @@ class Database:
             yield connection
 
     def read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        with self.reading() as connection:
+        """On PostgreSQL this needs no transaction, which would cost two round trips and the prepared statements."""
+        with self.reading() if self._sqlite else self._untransacted.connect() as connection:
             return query(connection, *args, **kwargs)
 
     def write(self, change: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:

@@ -7,15 +7,11 @@ import shlex
 import shutil
 import subprocess
 import sys
-import threading
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from demo import site
+from demo.server import served
 
 HOME = Path(".demo")
 QUERIES = ("autumn sale", '"free delivery" -sale', "cafe creme", "lighthose", "subscri*")
@@ -26,17 +22,13 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.sta
 INKDEX = (sys.executable, "-m", "inkdex")
 
 
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_: object) -> None:
-        pass
-
-
 def main(url: str | None = None) -> None:
     shutil.rmtree(HOME, ignore_errors=True)
     if url:
         run("crawl", url, *BOUNDS)
     else:
-        with served_demo_site() as address:
+        site.build(HOME / "site")
+        with served(HOME / "site") as address:
             run("crawl", address)
     for query in commonest_words() if url else QUERIES:
         run("search", query, "--limit", "3")
@@ -48,15 +40,6 @@ def run(*arguments: str) -> None:
     print(f"\n$ inkdex {shlex.join(arguments)}", flush=True)
     if status := subprocess.run([*INKDEX, *arguments], env=ENVIRONMENT).returncode:
         sys.exit(status)
-
-
-@contextmanager
-def served_demo_site() -> Iterator[str]:
-    site.build(HOME / "site")
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=str(HOME / "site"))) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
 
 
 def commonest_words() -> list[str]:

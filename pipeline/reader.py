@@ -96,7 +96,7 @@ def thumbnail(scene: Image.Image) -> bytes:
     scale = min(1, THUMBNAIL_WIDTH / width, max(math.sqrt(THUMBNAIL_PIXELS / (width * height)), 320 / width))
     scale = min(scale, WEBP_LONGEST_SIDE / height)
     small = flat.resize((max(round(width * scale), 1), max(round(height * scale), 1)), reducing_gap=2)
-    small.save(encoded := io.BytesIO(), "WEBP", quality=THUMBNAIL_QUALITY, method=1)
+    small.save(encoded := io.BytesIO(), "WEBP", quality=THUMBNAIL_QUALITY, method=0)
     return encoded.getvalue()
 
 

@@ -24,10 +24,8 @@ def index_archive(station: Station, crawl_id: int, path: Path, wait: Callable[[]
     """`wait` is called for as long as the spool has no room."""
     for url, outcome in read_warc(path, station.plan(crawl_id).rules):
         blobs = recording.bytes_of(outcome)
-        while blobs and (station.spool.is_full() or not station.spool.put(blobs[0])):
+        while blobs and (station.spool.is_full() or not station.spool.put(*blobs)):
             wait()
-        for data in blobs[1:]:
-            station.spool.put(data, past_cap=True)
         wanted = station.database.write(_record, crawl_id, url, outcome)
         station.drop_unawaited({digest(data) for data in blobs} - wanted)
 

@@ -69,7 +69,7 @@ def without_password(url: str) -> str:
 
 
 def nudge(client: Any) -> None:
-    """Tell the dispatcher that there may be new work, or room for some."""
+    """Tell the dispatcher that there may be new work."""
     client.pipeline(transaction=False).lpush(NUDGE, 1).ltrim(NUDGE, 0, 0).execute()
 
 

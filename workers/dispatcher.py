@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 WORK = {PAGES: leases.PAGE_LANES, DOWNLOADS: leases.IMAGE_LANES, READS: leases.READS}
 QUEUE_LENGTH = 128  # the frontier stays on disk: a queue holds only what bridges a few rounds
-SHORTEST_ROUND, LONGEST_ROUND = 0.03, 0.25
+SHORTEST_ROUND, LONGEST_ROUND = 0.05, 0.3
 CHORES_SECONDS = 2.0
 OFFICE, OFFICE_MS = "inkdex:dispatcher", 5000
 EPOCH = "inkdex:epoch"
@@ -77,21 +77,25 @@ class Dispatcher(threading.Thread):
             client.set(EPOCH, 1)
         for casualty in broker.casualties(client):
             reading.mourn(self._station, casualty)
-        for queue, length in broker.queue_lengths(client).items():
-            if length <= QUEUE_LENGTH // 2:
-                self._top_up(queue, QUEUE_LENGTH - length)
+        lengths = broker.queue_lengths(client)
+        sent = [
+            self._top_up(queue, QUEUE_LENGTH - each) for queue, each in lengths.items() if each <= QUEUE_LENGTH // 2
+        ]
         if chores_due:
             self._tidy()
-        broker.await_nudge(client, LONGEST_ROUND)
+        if max(sent, default=0) < QUEUE_LENGTH // 2:  # else workers are taking all that a round gives
+            broker.await_nudge(client, LONGEST_ROUND)
         return SHORTEST_ROUND
 
-    def _top_up(self, queue: str, room: int) -> None:
+    def _top_up(self, queue: str, room: int) -> int:
+        """Returns how many messages it sent."""
         station = self._station
         due = station.database.read(leases.due, WORK[queue], room)
         if not due or (queue == DOWNLOADS and station.spool.is_full()):
-            return
-        for id_ in station.database.write(leases.queue, WORK[queue], due, station.config.lease_seconds):
+            return 0
+        for id_ in (queued := station.database.write(leases.queue, WORK[queue], due, station.config.lease_seconds)):
             self._app.send_task(TASKS[queue], [id_])
+        return len(queued)
 
     def _tidy(self) -> None:
         station = self._station

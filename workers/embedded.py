@@ -13,7 +13,7 @@ from pathlib import Path
 
 from db.ledger import leases
 from workers import broker, node, queue_server
-from workers.config import DOWNLOADS, PAGES, QUEUES, READS, ClusterError
+from workers.config import QUEUES, READS, ClusterError
 from workers.processes import ProcessGroup
 from workers.station import Station
 
@@ -62,9 +62,9 @@ class EmbeddedCluster:
         later(group.close)
         group.start("queue server", queue_server.command(path, self._home), os.environ)
         self._await_server(group)
-        node.start_consumers(group, self._station.config, QUEUES, self._readers)
+        consumers = node.start_consumers(group, self._station.config, QUEUES, self._readers)
         # Nothing under way is worth waiting for. Only the readers' parent is asked, so that it collects its children.
-        later(group.end, {PAGES: signal.SIGKILL, DOWNLOADS: signal.SIGKILL, READS: signal.SIGQUIT}, STOP_SECONDS)
+        later(group.end, dict.fromkeys(consumers, signal.SIGKILL) | {READS: signal.SIGQUIT}, STOP_SECONDS)
         later(node.start_dispatcher(self._station, QUEUES, self._readers).stop)
 
     def _await_server(self, group: ProcessGroup) -> None:

@@ -58,8 +58,6 @@ class Fetcher:
             raise
         wanted, following = self._database.write(self._commit, lease, visit, outcome, plan, go_on)
         self._station.drop_unawaited({digest(data) for data in blobs} - wanted)
-        if wanted:
-            broker.nudge(self._station.redis)
         return following
 
     def _visit(self, visit: Visit, plan: Plan) -> Outcome:
@@ -92,14 +90,10 @@ class Fetcher:
         return frozenset(origin for origin, trusted in seeds.items() if trusted)
 
     def _spool(self, outcome: Outcome) -> Outcome:
-        """Put the outcome's bytes in Redis, waiting for room.
-
-        Only a page's first inline image waits: the readers cannot make room while the rest are unrecorded.
-        """
-        for position, data in enumerate(recording.bytes_of(outcome)):
-            while not self._station.spool.put(data, past_cap=position > 0):
-                if self._station.stopping.wait(ROOM_POLL_SECONDS):
-                    return Postponed(0.0)
+        """Put the outcome's bytes in Redis, waiting for room."""
+        while not self._station.spool.put(*recording.bytes_of(outcome)):
+            if self._station.stopping.wait(ROOM_POLL_SECONDS):
+                return Postponed(0.0)
         return outcome
 
     def _commit(

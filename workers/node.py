@@ -1,4 +1,4 @@
-"""One machine's share of a cluster: a Celery worker for each chosen queue, and a dispatcher."""
+"""One machine's share of a cluster: Celery workers for the chosen queues, and a dispatcher."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict
 
-from pipeline.cores import ONE_THREAD
+from pipeline.cores import ONE_THREAD, usable_cores
 from workers.app import make_app
 from workers.broker import Worker
 from workers.config import CONFIG_VARIABLE, READS, Config
@@ -18,6 +18,7 @@ from workers.dispatcher import Dispatcher
 from workers.processes import ProcessGroup
 from workers.station import Station
 
+FEW_CORES = 2  # with no more, a second fetching process would have no core to itself, and only cost its start-up
 TEND_SECONDS = 0.5
 GRACE_SECONDS = 25  # inside the 30 s that Kubernetes gives; what is left then is handed on by its lease
 
@@ -25,22 +26,27 @@ GRACE_SECONDS = 25  # inside the 30 s that Kubernetes gives; what is left then i
 def serve(station: Station, queues: Sequence[str], readers: int, stop: threading.Event) -> None:
     """Work in a cluster until `stop` is set, then let the tasks under way finish."""
     with closing(ProcessGroup()) as group:
-        start_consumers(group, station.config, queues, readers)
+        consumers = start_consumers(group, station.config, queues, readers)
         dispatcher = start_dispatcher(station, queues, readers)
         try:
             while not stop.wait(TEND_SECONDS):
                 group.revive()
         finally:
             dispatcher.stop()
-            group.end(dict.fromkeys(queues, signal.SIGTERM), GRACE_SECONDS)
+            group.end(dict.fromkeys(consumers, signal.SIGTERM), GRACE_SECONDS)
 
 
-def start_consumers(group: ProcessGroup, config: Config, queues: Sequence[str], readers: int) -> None:
+def start_consumers(group: ProcessGroup, config: Config, queues: Sequence[str], readers: int) -> list[str]:
+    """Returns their names, which are their queues."""
     environment = {**os.environ, **ONE_THREAD, CONFIG_VARIABLE: json.dumps(asdict(config)), "C_FORCE_ROOT": "1"}
-    for queue in queues:
-        concurrency = readers if queue == READS else config.fetch_threads
+    fetching = [queue for queue in queues if queue != READS]
+    if fetching and usable_cores() <= FEW_CORES:
+        fetching = [",".join(fetching)]
+    for name in (names := [*fetching, *(queue for queue in queues if queue == READS)]):
+        concurrency = readers if name == READS else config.fetch_threads * len(name.split(","))
         # -P keeps a folder named `db` or `workers` in the current directory from being imported in place of ours.
-        group.start(queue, [sys.executable, "-P", "-m", "workers.consumer", queue, str(concurrency)], environment)
+        group.start(name, [sys.executable, "-P", "-m", "workers.consumer", name, str(concurrency)], environment)
+    return names
 
 
 def start_dispatcher(station: Station, queues: Sequence[str], readers: int) -> Dispatcher:

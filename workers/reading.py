@@ -46,7 +46,6 @@ def read_image(station: Station, sha256: str) -> None:
         except OperationalError:  # a database that is away or full is not the image's fault
             broker.report_casualty(station.redis, Casualty(sha256, "unstored"))
             raise
-    broker.nudge(station.redis)
 
 
 def mourn(station: Station, casualty: Casualty) -> None:

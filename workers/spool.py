@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from itertools import chain, repeat
 from typing import Any
 
 KEYS = BLOBS, SIZE, ARRIVALS = ("inkdex:spool", "inkdex:spool:bytes", "inkdex:spool:arrivals")
@@ -36,9 +37,10 @@ class Spool:
         self._put = client.register_script(PUT)
         self._drop = client.register_script(DROP)
 
-    def put(self, data: bytes, *, past_cap: bool = False) -> bool:
-        """False if there is no room."""
-        return bool(self._put(KEYS, [digest(data), data, 0 if past_cap else self._cap, time.time()]))
+    def put(self, *images: bytes) -> bool:
+        """False if there is no room for the first. The rest pass the cap: none is read until all are recorded."""
+        caps = chain([self._cap], repeat(0))
+        return all(self._put(KEYS, [digest(data), data, next(caps), time.time()]) for data in images)
 
     def get(self, sha256: str) -> bytes | None:
         return self._client.hget(BLOBS, sha256)

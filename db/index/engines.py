@@ -16,13 +16,15 @@ from sqlalchemy import (
     literal_column,
     select,
     table,
+    text,
 )
 
 from db.index.query import Phrase
 from db.index.tables import keywords
 
-FIRST_SPAN, SPAN_MARGIN = 1000, 1.2
-LONG_SPAN = 200_000  # matches this far apart are so few that fetching them all is quicker
+FIRST_SPAN, SPAN_MARGIN = 700, 1.7
+SEGMENT = 16_384  # ids, as in the GIN index
+LONG_SPAN = 250_000  # matches this far apart are so few that fetching them all is quicker
 
 Groups = Sequence[Sequence[Phrase]]
 
@@ -77,11 +79,20 @@ def newest(connection: Connection, rows: Select[Any], id_: ColumnElement[Any], t
     found: list[Any] = []
     end, span = top, FIRST_SPAN
     while end > 0 and len(found) < count:
-        order = id_ if end == top else id_ + 0  # after the first span, the key's order must not tempt the planner
-        within = rows.where(id_ <= end, *([id_ > end - span] if span < end else []))
-        found += connection.execute(within.order_by(order.desc()).limit(count - len(found))).all()
+        found += connection.execute(_within(rows, id_, max(end - span, 0), end).limit(count - len(found))).all()
         end -= span
         span = round(SPAN_MARGIN * (count - len(found)) * (top - end) / max(len(found), 1)) + FIRST_SPAN
         if span > LONG_SPAN:
             span = end
     return found
+
+
+def _within(rows: Select[Any], id_: ColumnElement[Any], after: int, end: int) -> Select[Any]:
+    """A short span is left to the primary key. For a long one that is hidden, and GIN skips to the span's segments."""
+    if end - after <= SEGMENT // 2:
+        return rows.where(id_ > after, id_ <= end).order_by(id_.desc())
+    rows = rows.where(id_ + 0 > after, id_ + 0 <= end).order_by((id_ + 0).desc())
+    if end - after > LONG_SPAN:
+        return rows
+    segments = ",".join(map(str, range(after // SEGMENT, end // SEGMENT + 1)))
+    return rows.where(text(f"ARRAY[keywords.image_id / {SEGMENT}] && '{{{segments}}}'"))

@@ -3,8 +3,10 @@
 A score depends on the image and the query alone, so the order of results holds while the index grows.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, chain
 
 from db.catalogue import Word
 from db.index.query import Phrase
@@ -64,31 +66,29 @@ class Scorer:
 
 def matches(words: Sequence[Word], groups: Sequence[Group]) -> list[Match]:
     """In reading order. Within a run of unspaced characters, only the matched part."""
-    owners = [(number, token) for number, word in enumerate(words) for token in tokens(word.text)]
-    text = f" {' '.join(token for _, token in owners)} "
+    of_words = [tokens(word.text) for word in words]
+    text = f" {' '.join(chain.from_iterable(of_words))} "
+    starts = [0, *accumulate(map(len, of_words))]
     hit: dict[int, bool] = {}
     for group in groups:
         for phrase in group.phrases:
-            for place in _places(text, _needle(phrase)):
+            for place in _places(text, needle) if (needle := _needle(phrase)) in text else ():
                 for each in range(place, place + len(phrase.tokens)):
                     hit[each] = hit.get(each, False) or phrase in group.exact
-    runs: list[list[int]] = []
+    runs: list[tuple[int, list[int]]] = []  # each within one word
     for place in sorted(hit):
-        if runs and runs[-1][-1] == place - 1 and owners[place - 1][0] == owners[place][0]:
-            runs[-1].append(place)
+        number = bisect_right(starts, place) - 1
+        if runs and runs[-1][0] == number and runs[-1][1][-1] == place - 1:
+            runs[-1][1].append(place)
         else:
-            runs.append([place])
-    first_token = {number: place for place, (number, _) in reversed(list(enumerate(owners)))}
-    found = []
-    for run in runs:
-        number = owners[run[0]][0]
-        found.append(_match(words[number], run[0] - first_token[number], len(run), all(hit[place] for place in run)))
+            runs.append((number, [place]))
+    found = (_match(words[number], run[0] - starts[number], len(run), all(map(hit.get, run))) for number, run in runs)
     return list(dict.fromkeys(found))
 
 
 def _match(word: Word, first: int, count: int, exact: bool) -> Match:
     own = tokens(word.text)
-    spans = _spans(word.text) if any(map(is_unspaced, own)) else []
+    spans = _spans(word.text) if not word.text.isascii() and any(map(is_unspaced, own)) else []
     if len(spans) != len(own):
         return Match(word.text, word.box, exact)
     start, end = spans[first][0], spans[first + count - 1][1]

@@ -10,7 +10,7 @@ from pipeline.results import Box
 from pipeline.stages import Region
 
 VALLEY = 0.3  # of the way from a block's emptiest rows to the lower of the peaks on either side
-WORD_GAP = 1.1  # line heights
+WORD_GAP, SPACE = 1.1, 0.7  # line heights: the widest gap within a block's line, and between two blocks'
 LEAST_HEIGHT = 7  # pixels of the map
 LEAST_LENGTH = 1.3  # line heights
 LEAST_STROKES = 4  # edges that a row through a word crosses
@@ -53,7 +53,8 @@ def runs(marked: NDArray[np.bool_], bridged: float = 0) -> list[tuple[int, int]]
 def regions(lines: Iterable[tuple[Box, float]]) -> list[Region]:
     """From boxes on maps at given scales: on the picture, with margins, and each line once."""
     boxes = np.array([np.divide(box, scale) for box, scale in lines]).reshape(-1, 4)
-    boxes = boxes[np.argsort(boxes[:, 0] - boxes[:, 2], kind="stable")][: 10 * MOST_LINES]
+    boxes = _joined(boxes[np.argsort(boxes[:, 0] - boxes[:, 2], kind="stable")][: 10 * MOST_LINES])
+    boxes = boxes[np.argsort(boxes[:, 0] - boxes[:, 2], kind="stable")]
     heights = boxes[:, 3] - boxes[:, 1]
     kept = np.zeros(len(boxes), bool)
     for place, box in enumerate(boxes):
@@ -61,6 +62,20 @@ def regions(lines: Iterable[tuple[Box, float]]) -> list[Region]:
         kept[place] = not (kept & alike & (overlaps(box, boxes) > SAME_LINE)).any()
     grown = (boxes + np.outer(heights * MARGIN, (-1, -1, 1, 1)))[kept][:MOST_LINES].round().astype(int).tolist()
     return [Region((left, top, right, bottom), whole_line=True) for left, top, right, bottom in grown]
+
+
+def _joined(boxes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The words of one line are often found in blocks of their own."""
+    rows, count = np.empty_like(boxes), 0
+    for box in boxes[np.argsort(boxes[:, 0], kind="stable")]:
+        _, top, right, bottom = rows[:count].T
+        lower, gap = np.minimum(bottom - top, box[3] - box[1]), box[0] - right
+        is_level = np.maximum(bottom, box[3]) - np.minimum(top, box[1]) < SAME_HEIGHT * lower
+        if len(before := np.flatnonzero(is_level & (gap > -SPACE * lower) & (gap < SPACE * lower))):
+            rows[before[0], 1:] = min(top[before[0]], box[1]), box[2], max(bottom[before[0]], box[3])
+        else:
+            rows[count], count = box, count + 1
+    return rows[:count]
 
 
 def _rows(counts: NDArray[np.intp]) -> list[tuple[int, int]]:

@@ -15,6 +15,7 @@ from pipeline.stages import Localiser, Pixels, Region
 
 WORKING_PIXELS = 1_000_000
 ACROSS, DOWN = (21, 3), (3, 19)  # the masks' widths and heights (section IV.2)
+HEADLINE_STEP = 6  # the masks see no variance inside a wide stroke, so they are also laid on a reduced copy
 LEAST_VARIANCE = 120.0
 DILATION, EROSION = np.ones((2, 5), np.uint8), np.ones((3, 3), np.uint8)
 ENLARGE_TO, MOST_SCALE = 1_500_000, 2.0  # for the second level: the outlines of small letters run together
@@ -32,12 +33,13 @@ def localiser() -> Localiser:
 def localise(picture: Pixels) -> Sequence[Region]:
     area = picture[..., 0].size
     first, second = min(math.sqrt(WORKING_PIXELS / area), 1), min(math.sqrt(ENLARGE_TO / area), MOST_SCALE)
-    marked = global_map(scaling.resized(picture, first))
+    marked, distant = (global_map(scaling.resized(picture, first / by)) for by in (1, HEADLINE_STEP))
     sketches.draw("First-level variance map", lambda: marked)
+    headlines = [np.multiply(box, HEADLINE_STEP) for box in _components(distant) if box[3] - box[1] > DOWN[1] // 2]
     enlarged = scaling.resized(picture, second)
     shown = np.zeros(enlarged.shape[:2], np.uint8)
     lines = []
-    for box in _components(marked)[:MOST_REGIONS]:
+    for box in (*headlines, *_components(marked))[:MOST_REGIONS]:
         left, top, right, bottom = (round(side * second / first) for side in box)
         if min(enlarged[top:bottom, left:right].shape[:2]) >= LEAST_SIDE:
             for x0, y0, x1, y1 in _lines(enlarged[top:bottom, left:right], shown[top:bottom, left:right]):

@@ -59,7 +59,8 @@ class TesseractRecogniser:
         if persist and is_poor and ways[1].length > LONG * ways[1].height:
             best = max(best, self.read(ways[1], grey.extract, SECOND_HEIGHT), key=worth)
         kept = [word for word in best if word.confidence >= least and any(map(str.isalnum, word.text))]
-        is_scant = sum(len(word.text) for word in kept) <= SCANT and all(word.confidence < SURE for word in kept)
+        letters = sum(map(str.isalnum, "".join(word.text for word in kept)))
+        is_scant = letters <= SCANT and all(word.confidence < SURE for word in kept)
         kept = [] if is_scant else kept
         sketches.doubt(word for word in best if word not in kept)
         return kept

@@ -2,6 +2,7 @@
 
 import math
 import re
+import string
 import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
@@ -76,17 +77,21 @@ def _parts(before: Letter, after: Letter, ink_parts: bool, ink_allows: bool) -> 
 
 
 def _without_breaks(letters: Sequence[Letter], bounds: list[int]) -> list[int]:
-    """A faint space that breaks a known word into what are not both words is kerning."""
-    kept = bounds[:1]
-    for place, end in pairwise(bounds[1:]):
-        if letters[place].space_before < SURE_SPACE:
-            left, right = _spelled(letters[kept[-1] : place]), _spelled(letters[place:end])
-            if lexicon.is_word(left + right) and not all(
-                len(each) > 1 and lexicon.is_word(each) for each in (left, right)
-            ):
-                continue
-        kept.append(place)
+    """Faint spaces that break a known word into what are not all words are kerning."""
+    pieces = [_spelled(letters[start:end]) for start, end in pairwise(bounds)]
+    kept, first = [], 0
+    while first < len(pieces):
+        kept.append(bounds[first])
+        last = first + 1
+        while last < len(pieces) and letters[bounds[last]].space_before < SURE_SPACE:
+            last += 1
+        first = next((end for end in range(last, first + 1, -1) if _is_broken(pieces[first:end])), first + 1)
     return [*kept, bounds[-1]]
+
+
+def _is_broken(pieces: Sequence[str]) -> bool:
+    is_known = lexicon.is_word("".join(pieces).strip(string.punctuation))
+    return is_known and not all(len(each) > 2 and lexicon.is_word(each) for each in pieces)
 
 
 def _both_plain(before: Letter, after: Letter) -> bool:

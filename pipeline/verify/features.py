@@ -6,8 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.colour import principal_grey
-from pipeline.localise.gradient import Contour, find_edges
+from pipeline.localise.gradient import Contour
 from pipeline.stages import Pixels, Region
 
 ALL = tuple(range(16))
@@ -19,12 +18,12 @@ HISTOGRAM_BINS, HISTOGRAM_REACH = 64, 256.0
 BIN_CENTRES = (np.arange(HISTOGRAM_BINS) + 0.5) * (2 * HISTOGRAM_REACH / HISTOGRAM_BINS) - HISTOGRAM_REACH
 
 
-def features(picture: Pixels, regions: Sequence[Region], wanted: Sequence[int] = ALL) -> NDArray[np.float64]:
+def features(picture: Pixels, regions: Sequence[Contour], wanted: Sequence[int] = ALL) -> NDArray[np.float64]:
     """A row for each region. The histogram features are slow, and are computed only if wanted."""
     if not regions:
         return np.zeros((0, len(wanted)))
     table = np.zeros((len(regions), len(ALL)))
-    table[:, :11] = _structure([each if isinstance(each, Contour) else _as_contour(picture, each) for each in regions])
+    table[:, :11] = _structure(regions)
     grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
     for row, region in zip(table, regions, strict=True):
         patch = _normalised(grey, region)
@@ -59,15 +58,6 @@ def _moments(values: np.ndarray, starts: np.ndarray, counts: np.ndarray) -> tupl
     )
     floored = np.maximum(second, 1e-6)
     return mean, second, third / floored**1.5, fourth / floored**2
-
-
-def _as_contour(picture: Pixels, region: Region) -> Contour:
-    """For another localiser's region: the edges inside it stand for its contour."""
-    edges = find_edges(principal_grey(_crop(picture, region)))
-    own = edges.mask if edges.mask.any() else edges.magnitude == edges.magnitude.max()
-    return Contour(
-        region.box, magnitudes=edges.magnitude[own], angles=edges.angle[own], threshold=edges.threshold, scale=1
-    )
 
 
 def _crop(image: Pixels, region: Region) -> Pixels:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from pipeline.model import Model
 from pipeline.stages import Pixels, Region
-from pipeline.verify.features import features
+from pipeline.verify import contours
 
 
 class HistogramVerifier:
@@ -12,6 +14,8 @@ class HistogramVerifier:
         self._bounds = model.histogram
 
     def __call__(self, picture: Pixels, regions: Sequence[Region]) -> Sequence[Region]:
-        table = features(picture, regions, self._bounds.columns.tolist())
-        within = ((table >= self._bounds.low) & (table <= self._bounds.high)).all(axis=1)
-        return [region for region, is_text in zip(regions, within, strict=True) if is_text]
+        judged = contours.scores(picture, regions, self._bounds.columns, self._is_within)
+        return [region for region, score in zip(regions, judged, strict=True) if score > 0]
+
+    def _is_within(self, table: np.ndarray) -> np.ndarray:
+        return ((table >= self._bounds.low) & (table <= self._bounds.high)).all(axis=1)

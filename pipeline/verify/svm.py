@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.model import Machine, Model
 from pipeline.stages import Pixels, Region
-from pipeline.verify.features import features
+from pipeline.verify import contours
 
 SURELY_NOT_TEXT = -0.9  # nearer the boundary, a region is passed on with its score, for its line to settle
 LARGE = 60  # pixels; a plain letter this high looks like any rectangle, and there are few of either, so all pass on
@@ -19,10 +20,10 @@ class SvmVerifier:
         self._machine = model.svm
 
     def __call__(self, picture: Pixels, regions: Sequence[Region]) -> Sequence[Region]:
-        table = features(picture, regions, self._machine.columns.tolist())
+        judged = contours.scores(picture, regions, self._machine.columns, partial(margins, self._machine))
         return [
             replace(region, score=1 / (1 + float(np.exp(-2 * margin.clip(-20)))))
-            for region, margin in zip(regions, margins(self._machine, table), strict=True)
+            for region, margin in zip(regions, judged, strict=True)
             if margin > SURELY_NOT_TEXT or region.box[3] - region.box[1] >= LARGE
         ]
 

@@ -1,10 +1,13 @@
 from contextlib import suppress
+from itertools import product
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from db.index import engines, search
+from db import schema
+from db.index import engines, postings, search
+from db.index.query import Phrase
 from inkdex import UsageError
 from tests.indexing import add
 
@@ -129,6 +132,20 @@ def test_paging_reaches_every_match_once_while_the_index_changes(index, monkeypa
             break
     assert paged == whole
     assert len(set(whole)) == 14
+
+
+def test_matches_far_apart_are_found_across_segments(index):
+    ids = [1, engines.SEGMENT - 1, engines.SEGMENT, 3 * engines.SEGMENT + 5, 20 * engines.SEGMENT, 60 * engines.SEGMENT]
+    row = {"format": "png", "width": 9, "height": 9, "byte_count": 1, "reader": "", "indexed_at": 0}
+    lines = [[["sparse", 0, 0, 9, 9, 1]]]
+    with index._database.writing() as connection:
+        for id_ in ids:
+            connection.execute(schema.images.insert(), {"id": id_, "sha256": str(id_), "lines": lines, **row})
+            postings.add(connection, id_, lines, 9, 9)
+        rows, key = engines.matching(connection, [[Phrase(("sparse",))]])
+        for top, count in product((ids[-1], ids[3] + 1), (2, 3, 9)):
+            newest = [each.image_id for each in engines.newest(connection, rows, key, top, count)]
+            assert newest == [id_ for id_ in reversed(ids) if id_ <= top][:count]
 
 
 def test_an_image_is_found_once_with_all_its_pages(index):

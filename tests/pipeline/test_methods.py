@@ -36,11 +36,9 @@ def test_stages_combine(localiser, recogniser):
     assert inkdex.read(png("Mixed stages", ink="yellow", ground="navy"), **stages).text == "Mixed stages"
 
 
-@pytest.mark.parametrize(
-    ("kind", "name"), [(kind, name) for kind in ("verifier", "grouper", "extractor") for name in STAGES[kind]]
-)
+@pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind in ("grouper", "extractor") for name in STAGES[kind]])
 @pytest.mark.parametrize("method", ["classic", "strokes"])
-def test_each_other_stage_serves_other_methods(method, kind, name):
+def test_each_grouper_and_extractor_serves_other_methods(method, kind, name):
     assert (
         inkdex.read(png("Mixed stages", ink="yellow", ground="navy"), method=method, **{kind: name}).text
         == "Mixed stages"
@@ -65,6 +63,11 @@ def test_no_stage_warns_of_a_blank_picture(kind, name):
                 assert stage(blank).tolist() == np.full(size, 255).tolist()
             else:
                 assert not any(stage(blank, [Line(box)], grey.extract))
+
+
+@pytest.mark.parametrize(("method", "verifier"), list(product(METHODS, STAGES["verifier"])))
+def test_each_verifier_serves_each_method(method, verifier):
+    assert inkdex.read(png("Good sense"), method=method, verifier=verifier).text == "Good sense"
 
 
 @pytest.mark.skipif(not shutil.which("tesseract"), reason="needs the tesseract command")
