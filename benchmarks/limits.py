@@ -2,16 +2,14 @@
 
 import gzip
 import json
-import struct
 import tempfile
 import time
-import zlib
 from pathlib import Path
 
 from benchmarks import harness
 from crawler import html
 from crawler.rules import Limits
-from tests.pictures import png
+from tests.pictures import declaring, png
 from tests.server import Handler, Site
 
 SEEDS = 1_000_000
@@ -55,16 +53,13 @@ def seeding(scratch: Path) -> None:
 
 
 def refusing(scratch: Path) -> None:
-    header = b"IHDR" + struct.pack(">II", 12_000, 12_000) + png("")[24:29]
     settings = {"INKDEX_HOME": scratch / "limits", "INKDEX_REQUEST_SECONDS": 2, "INKDEX_RETRY_SECONDS": 0.1}
     with Site() as site:
         gigabyte = gzip.compress(b"<html>") + gzip.compress(b" " * 10_000_000) * 100
         seeds = [
             site.put("/inflates-to-1GB", gigabyte, headers={"Content-Encoding": "gzip"}),
             site.put("/31MB.png", png("") + bytes(31_000_000)),
-            site.put(
-                "/144-megapixels.png", png("")[:12] + header + struct.pack(">I", zlib.crc32(header)) + png("")[33:]
-            ),
+            site.put("/144-megapixels.png", declaring(12_000, 12_000)),
             site.handle("/drips", drip),
             site.redirect("/loop", "/loop"),
             site.put("/long-link", f"<a href={'a' * 5_000_000}>"),

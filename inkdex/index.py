@@ -168,7 +168,8 @@ class Index:
             raise UsageError(f"state must be {FAILED} or {SKIPPED}, not {state!r}")
         with explained(), self._database.reading() as connection:
             states = [state] if state else [FAILED, SKIPPED]
-            yield from reports.problems(connection, *_within(site, crawl_id), states=states, limit=limit)
+            streaming = connection.execution_options(yield_per=1000)
+            yield from reports.problems(streaming, *_within(site, crawl_id), states=states, limit=limit)
 
     @explained()
     def retry(self, *, site: str | None = None, crawl_id: int | None = None, skipped: bool = False) -> int:

@@ -1,6 +1,8 @@
 """Small images with known words."""
 
 import io
+import struct
+import zlib
 from importlib.resources import files
 
 from PIL import Image, ImageDraw, ImageFont
@@ -25,3 +27,9 @@ def encoded(image, kind="PNG", **options):
 
 def png(text, **options):
     return encoded(text_image(text, **options))
+
+
+def declaring(width, height):
+    """A small PNG whose header gives this size."""
+    header = b"IHDR" + struct.pack(">II", width, height) + png("")[24:29]
+    return png("")[:12] + header + struct.pack(">I", zlib.crc32(header)) + png("")[33:]

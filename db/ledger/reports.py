@@ -102,7 +102,7 @@ def problems(
         .order_by(urls.c.state, urls.c.id)
         .limit(limit)
     )
-    for row in connection.execute(query.execution_options(yield_per=1000)):
+    for row in connection.execute(query):
         yield Problem(**row._asdict())
 
 

@@ -1,6 +1,4 @@
 import io
-import struct
-import zlib
 
 import numpy as np
 import pytest
@@ -8,7 +6,7 @@ from PIL import Image, ImageDraw
 
 import inkdex
 from pipeline.methods import METHODS
-from tests.pictures import encoded, font, png, text_image
+from tests.pictures import declaring, encoded, font, png, text_image
 
 TEXT = "Fresh bread"
 PLAIN = text_image(TEXT)
@@ -119,11 +117,6 @@ def test_an_svg_opens_nothing_outside_itself(tmp_path, site):
     with pytest.raises(inkdex.UnreadableImage, match="corrupt SVG"):
         inkdex.read(entity.encode())
     assert not site.log
-
-
-def declaring(width, height):
-    header = b"IHDR" + struct.pack(">II", width, height) + png("")[24:29]
-    return png("")[:12] + header + struct.pack(">I", zlib.crc32(header)) + png("")[33:]
 
 
 REFUSED = {
