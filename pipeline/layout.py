@@ -23,7 +23,7 @@ def around(boxes: Iterable[Box]) -> Box:
     return min(left), min(top), max(right), max(bottom)
 
 
-def overlaps(box: Box, others: np.ndarray) -> np.ndarray:
+def overlaps(box: Box | np.ndarray, others: np.ndarray) -> np.ndarray:
     """For each of `others`, the share of the smaller box that the two have in common."""
     sides = np.minimum(others[:, 2:], box[2:]) - np.maximum(others[:, :2], box[:2])
     areas = np.prod(others[:, 2:] - others[:, :2], axis=1)

@@ -38,7 +38,8 @@ def train(
         raise UsageError(f"no label in {folder} has word boxes: give each a list of `words`, with `text` and `box`")
     with output.opened(path, "model") as file:
         random, max_pixels = np.random.default_rng(seed), Settings.from_environment().max_image_pixels
-        regions, letters = [], []
+        regions = []
+        letters: list[grouper.Letters] = []
         for label in labelled.tracked(labels, "Finding letters"):
             example = Example.of(label, max_pixels)
             regions.append(verifier.regions_of(example, random))

@@ -42,7 +42,7 @@ def line_tally(words: Sequence[TrueWord], located: Sequence[Box]) -> Tally:
     """A line is right if one located line holds all its words and no other word."""
     boxes = [word.box for word in words]
     holds = _shared(boxes, located) > RECOGNISED * _areas(boxes)[:, None]
-    held = {frozenset(words[place] for place in np.flatnonzero(column)) for column in holds.T}
+    held = {frozenset(words[place] for place in np.flatnonzero(column).tolist()) for column in holds.T}
     lines = lines_of(words)
     right = sum(frozenset(line) in held for line in lines)
     return Tally(right, len(located), right, len(lines))

@@ -15,7 +15,7 @@ SHORTEST_MATCH = 2  # a lone letter would be matched by chance
 def keywords(text: str) -> set[str]:
     """Runs of three or more letters or digits, without case and accents; Han, kana and Hangul two at a time."""
     unaccented = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-    found = set()
+    found: set[str] = set()
     for run in RUN.finditer(unicodedata.normalize("NFC", unaccented).casefold()):
         if run["paired"]:
             found.update(map(str.__add__, run[0], run[0][1:]))

@@ -27,7 +27,7 @@ def is_ground(marked: Pixels) -> bool:
     """The ground is what the border has more of than the middle."""
     middle = marked[len(marked) // 4 : len(marked) - len(marked) // 4]
     rim = border(marked)
-    return np.count_nonzero(rim) / rim.size >= np.count_nonzero(middle) / middle.size
+    return bool(np.count_nonzero(rim) / rim.size >= np.count_nonzero(middle) / middle.size)
 
 
 def border(values: np.ndarray) -> np.ndarray:

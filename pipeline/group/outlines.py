@@ -19,7 +19,8 @@ def lines(groups: Sequence[tuple[NDArray[np.float64], float]]) -> list[Line]:
     """Each group is its letters' boxes and a score. The most regular come first."""
     long = [(boxes, score) for boxes, score in groups if _is_long(boxes)]
     long.sort(key=lambda group: -_evidence(group[0]) * group[1])
-    found = [outline(boxes, score) for boxes, score in long[: 3 * MOST_LINES]]
+    pieces = np.concatenate([np.zeros((0, 4)), *(boxes for boxes, _ in groups if len(boxes) <= LEAST_LETTERS)])
+    found = [_outline(boxes, score, pieces) for boxes, score in long[: 3 * MOST_LINES]]
     boxes = np.array([line.box for line in found]).reshape(-1, 4)
     sides = boxes[:, 2:] - boxes[:, :2]
     kept = np.zeros(len(found), bool)
@@ -29,17 +30,28 @@ def lines(groups: Sequence[tuple[NDArray[np.float64], float]]) -> list[Line]:
     return [line for line, keep in zip(found, kept, strict=True) if keep][:MOST_LINES]
 
 
-def outline(boxes: NDArray[np.float64], score: float) -> Line:
-    """The rectangle around the letters, along the straighter of the lines through their tops and their bottoms."""
+def _outline(boxes: NDArray[np.float64], score: float, pieces: NDArray[np.float64]) -> Line:
+    """The rectangle around the letters, along the straighter of the lines through their tops and their bottoms.
+
+    A broken letter is left out of its group, so the rectangle takes in the loose `pieces` that touch its ends.
+    """
     x, heights = (boxes[:, 0] + boxes[:, 2]) / 2, boxes[:, 3] - boxes[:, 1]
     slope = min((_fit(x, boxes[:, side]) for side in (1, 3)), key=lambda fit: fit[1])[0]
     slope *= abs(slope) >= LEAST_SLOPE and len(boxes) > 2
     axes = np.array([(1, slope), (-slope, 1)]) / np.hypot(1, slope)
-    ends = np.column_stack([boxes[:, ::2].ravel(), np.repeat((boxes[:, 1] + boxes[:, 3]) / 2, 2)]) @ axes[0]
-    sides = np.column_stack([np.repeat(x, 2), boxes[:, 1::2].ravel()]) @ axes[1]
+    ends, sides = _extents(boxes, axes)
     margin, end = MARGIN * np.ptp(sides), END_MARGIN * heights.mean()
     left, right, top, bottom = ends.min() - end, ends.max() + end, sides.min() - margin, sides.max() + margin
+    along, across = _extents(pieces, axes)
+    touching = (along[:, 1] > left) & (along[:, 0] < right) & (across[:, 0] >= top) & (across[:, 1] <= bottom)
+    left, right = (along[touching] - end / 2).min(initial=left), (along[touching] + end / 2).max(initial=right)
     return Line.around(np.array([(left, top), (right, top), (right, bottom), (left, bottom)]) @ axes, score)
+
+
+def _extents(boxes: NDArray[np.float64], axes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each box starts and ends along the first axis, and along the second."""
+    x, y = ((boxes[:, :2] + boxes[:, 2:]) / 2).T[..., None]
+    return boxes[:, ::2] * axes[0, 0] + y * axes[0, 1], x * axes[1, 0] + boxes[:, 1::2] * axes[1, 1]
 
 
 def _fit(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline import sketches
+from pipeline.extract.grey import border
 from pipeline.networks import models
 from pipeline.stages import Line, Pixels, Region
 
@@ -25,6 +26,7 @@ TEXT_SCALE = 0.55  # where there is any text, there may be small print that a mo
 WORTH_A_LOOK, LEAP = 1.35, 2.5  # times the first scale
 # Each new input shape costs time and memory, so a picture is stretched a little to one of few.
 SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864])
+THIN, ROOM = 64, 10  # the tiny network misses text that fills a thin picture, so that gets room on either side
 LONGEST_WINDOW, OVERLAP = 1000, 64  # the network needs 200 MB a megapixel, so a larger input goes in windows
 TEXT_LEVEL = 0.1  # the probability at which a pixel is text; the usual 0.3 breaks lines at glare and wide spacing
 LEAST_SCORE = 0.45  # the mean probability inside a line
@@ -55,6 +57,7 @@ class NeuralLocaliser:
         return _mended([region for region in regions if region.score >= LEAST_SCORE])
 
     def _detect(self, picture: Pixels, scale: float, size: models.Size) -> list[Region]:
+        picture, origin = _with_room(picture)
         rows, columns = (_windows(side * scale) for side in picture.shape[:2])
         height, width = rows[-1].stop, columns[-1].stop
         resized = cv2.resize(picture, (width, height), interpolation=cv2.INTER_AREA if scale < 0.8 else cv2.INTER_CUBIC)
@@ -63,7 +66,16 @@ class NeuralLocaliser:
             top, left = (OVERLAP // 2 if span.start else 0 for span in (down, across))
             logits[down, across][top:, left:] = network(resized[down, across], columns[0].stop)[0, top:, left:]
         sketches.draw(f"Text probability, {size} network", lambda: 1 / (1 + np.exp(-logits.clip(-30))))
-        return _regions(logits, np.array([picture.shape[1] / width, picture.shape[0] / height]))
+        return _regions(logits, np.array([picture.shape[1] / width, picture.shape[0] / height]), origin)
+
+
+def _with_room(picture: Pixels) -> tuple[Pixels, NDArray[np.int_]]:
+    """With a margin of its border's colour where it is thin; and where its own top left then lies."""
+    x, y = origin = np.where(np.array(picture.shape[1::-1]) < THIN, ROOM, 0)
+    if x or y:
+        ground = np.median(border(picture), axis=0).tolist()
+        picture = cv2.copyMakeBorder(picture, y, y, x, x, cv2.BORDER_CONSTANT, value=ground)
+    return picture, origin
 
 
 def _windows(length: float) -> list[slice]:
@@ -76,7 +88,7 @@ def _nearest_side(length: float) -> int:
     return int(SIDES[np.abs(np.log(SIDES / length)).argmin()])
 
 
-def _regions(logits: NDArray[np.float32], to_picture: NDArray[np.float64]) -> list[Region]:
+def _regions(logits: NDArray[np.float32], to_picture: NDArray[np.float64], origin: NDArray[np.int_]) -> list[Region]:
     marked = (logits > math.log(TEXT_LEVEL / (1 - TEXT_LEVEL))).view(np.uint8)
     if not marked.any():
         return []
@@ -87,7 +99,7 @@ def _regions(logits: NDArray[np.float32], to_picture: NDArray[np.float64]) -> li
         inside = labels[y : y + height, x : x + width] == label
         score = float(np.mean(1 / (1 + np.exp(-logits[y : y + height, x : x + width][inside]))))
         if score >= HINT_SCORE and min(width, height) >= 2:
-            corners = _outline(inside, to_picture) + np.array([x, y]) * to_picture
+            corners = _outline(inside, to_picture) + np.array([x, y]) * to_picture - origin
             regions.append(_region(corners, score))
     return regions
 

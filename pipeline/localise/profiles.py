@@ -28,7 +28,7 @@ def lines_in(crossings: NDArray[np.bool_], block: Box, cuts: int = MOST_CUTS) ->
     lines = []
     for start, end in _rows(np.count_nonzero(crossings[top:bottom, left:right], axis=1)):
         band = crossings[top + start : top + end, left:right]
-        for first, last in runs(band.any(axis=0), WORD_GAP * (end - start)):
+        for first, last in runs(np.asarray(band.any(axis=0)), WORD_GAP * (end - start)):
             box = (left + first, top + start, left + last, top + end)
             if box != block and cuts:
                 lines += lines_in(crossings, box, cuts - 1) if last - first >= LEAST_HEIGHT else []

@@ -65,7 +65,9 @@ def stroke_widths(edges: NDArray[np.bool_], dx: np.ndarray, dy: np.ndarray) -> N
     starts = (rows + pad) * stride + columns + pad
     across, down = dx[rows, columns].astype(np.float32), dy[rows, columns].astype(np.float32)
     longer, length = np.maximum(np.abs(across), np.abs(down)), np.hypot(across, down)
-    step_x, step_y, across, down = across / longer, down / longer, across / length, down / length
+    step_x, step_y = across / longer, down / longer
+    across /= length
+    down /= length
     # A slanted ray would slip between the pixels of a thin slanted edge, so its corners are filled.
     walls = np.full((height + 2 * pad) * stride, -1, np.int32)
     slanted = np.flatnonzero(np.minimum(np.abs(step_x), np.abs(step_y)) > 0.3)

@@ -56,7 +56,7 @@ def without_faint_spaces(letters: Sequence[Letter]) -> list[Letter]:
 def backed_by_lexicon(letters: Sequence[Letter]) -> list[Letter]:
     """A misreading seldom spells a word, so the letters of a known one are surer."""
     spelled = "".join(" " * (each.space_before >= SURE_SPACE) + each.text for each in letters)
-    known = set()
+    known: set[int] = set()
     for word in LONG_WORD.finditer(spelled):
         if lexicon.is_word(word[0]):
             first = word.start() - spelled.count(" ", 0, word.start())

@@ -16,7 +16,8 @@ from pipeline.training.examples import Example
 from pipeline.verify.features import ALL, SELECTED, features
 from pipeline.verify.svm import scaled
 
-Table, Answers = NDArray[np.float64], NDArray[np.bool_]
+Table = NDArray[np.float64]
+Answers = NDArray[np.bool_]
 
 EXAMPLES_A_CLASS = 4000
 EXAMPLES_AN_IMAGE = 60  # of each class, so that one textured photograph does not fill the set

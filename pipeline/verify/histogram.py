@@ -18,4 +18,4 @@ class HistogramVerifier:
         return [region for region, score in zip(regions, judged, strict=True) if score > 0]
 
     def _is_within(self, table: np.ndarray) -> np.ndarray:
-        return ((table >= self._bounds.low) & (table <= self._bounds.high)).all(axis=1)
+        return np.asarray(((table >= self._bounds.low) & (table <= self._bounds.high)).all(axis=1))
