@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import psutil
@@ -35,37 +36,45 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("images", type=Path, help="a folder of images")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--rounds", type=int, default=3, help="how often the runs that are compared take turns")
     given = parser.parse_args()
     harness.print_heading("Run", "Images a second", "Ratio", "Notes")
     if "cores" in given.parts:
-        with_cores(given.images, sorted(os.sched_getaffinity(0))[:2])
+        with_cores(given.images, sorted(os.sched_getaffinity(0))[:2], given.rounds)
     if "crawl" in given.parts:
-        against_bare_reading(given.images, sorted(os.sched_getaffinity(0)))
+        against_bare_reading(given.images, sorted(os.sched_getaffinity(0)), given.rounds)
     if "slots" in given.parts:
         with_slots()
 
 
-def with_cores(images: Path, cores: list[int]) -> None:
-    count, rates = len(list(images.iterdir())), []
-    for used in (cores[:1], cores):
-        with cluster() as each, served(images) as address, workers(each, [[core] for core in used], 1):
+def with_cores(images: Path, cores: list[int], rounds: int) -> None:
+    """A worker lives long, so its first crawl, in which it loads its networks, is not counted."""
+    count, seconds = len(list(images.iterdir())), [0.0, 0.0]
+    with ExitStack() as stack:
+        address = stack.enter_context(served(images))
+        clusters = [stack.enter_context(cluster()) for _ in seconds]
+        for each, used in zip(clusters, (cores[:1], cores), strict=True):
+            stack.enter_context(workers(each, [[core] for core in used], 1))
+            each.index.crawl(address, delay=0)
+        for _, (place, each) in product(range(rounds), enumerate(clusters)):
+            each.index.remove(address)
             began = time.perf_counter()
             each.index.crawl(address, delay=0)
-            rates.append(count / (time.perf_counter() - began))
-            harness.print_row(
-                f"{len(used)} one-core workers", f"{rates[-1]:.2f}", f"{rates[-1] / rates[0]:.2f}", cost_in_sql(each)
-            )
+            seconds[place] += time.perf_counter() - began
+        for name, taken, each in zip(("One one-core worker", "Two"), seconds, clusters, strict=True):
+            harness.print_row(name, f"{rounds * count / taken:.1f}", f"{seconds[0] / taken:.2f}", cost_in_sql(each))
 
 
-def against_bare_reading(images: Path, cores: list[int]) -> None:
-    count = len(list(images.iterdir()))
-    bare = harness.run([*harness.INKDEX, "read", "--json", images], cores)
-    with tempfile.TemporaryDirectory() as home, served(images) as address:
-        whole = harness.run([*harness.INKDEX, "crawl", address, "--delay", 0], cores, {"INKDEX_HOME": home})
-    for name, done in (("inkdex read", bare), ("inkdex crawl", whole)):
-        harness.print_row(
-            f"`{name}`, whole process", f"{count / done.seconds:.2f}", f"{bare.seconds / done.seconds:.2f}", ""
-        )
+def against_bare_reading(images: Path, cores: list[int], rounds: int) -> None:
+    count, bare, whole = len(list(images.iterdir())), 0.0, 0.0
+    for _ in range(rounds):
+        bare += harness.run([*harness.INKDEX, "read", "--json", images], cores).seconds
+        with tempfile.TemporaryDirectory() as home, served(images) as address:
+            whole += harness.run(
+                [*harness.INKDEX, "crawl", address, "--delay", 0], cores, {"INKDEX_HOME": home}
+            ).seconds
+    for name, taken in (("inkdex read", bare), ("inkdex crawl", whole)):
+        harness.print_row(f"`{name}`, whole process", f"{rounds * count / taken:.1f}", f"{bare / taken:.2f}", "")
 
 
 def with_slots() -> None:

@@ -1,12 +1,14 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
 import hashlib
+import importlib
 import random
 import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
@@ -102,13 +104,21 @@ def lock(connection: Connection, name: str) -> None:
 
 def upsert(connection: Connection, table: Table) -> Any:
     """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
-    if connection.dialect.name == "postgresql":
-        from sqlalchemy.dialects import postgresql
+    return _insert(connection.dialect.name, table)
 
-        return postgresql.insert(table)
-    from sqlalchemy.dialects import sqlite
 
-    return sqlite.insert(table)
+def insert_new(connection: Connection, table: Table) -> Any:
+    """An INSERT that passes over the rows which are there already."""
+    return _insert_new(connection.dialect.name, table)
+
+
+def _insert(dialect: str, table: Table) -> Any:
+    return importlib.import_module(f"sqlalchemy.dialects.{dialect}").insert(table)
+
+
+@cache
+def _insert_new(dialect: str, table: Table) -> Any:
+    return _insert(dialect, table).on_conflict_do_nothing()
 
 
 def describe(error: exc.DBAPIError) -> str:

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.2
+COUNT_SECONDS = 0.5
 POLL_SHARE = 0.03  # counting a large frontier is slow, so it gets at most this share of the time
 OUTAGE_SECONDS = 120  # how long the database may be away before whoever follows a crawl gives up
 NOTICE_SECONDS = 5
@@ -144,7 +145,7 @@ class Cluster:
                     if (now := database.read(progress.status, crawl_id)) != shown:
                         shown, changed = now, began
                     on_progress(now, self.notice(crawl_id) if began - changed > NOTICE_SECONDS else "")
-                    count_at = began + (time.monotonic() - began) / POLL_SHARE
+                    count_at = began + max((time.monotonic() - began) / POLL_SHARE, COUNT_SECONDS)
                 answered = time.monotonic()
             except OperationalError:
                 if time.monotonic() - answered > OUTAGE_SECONDS:

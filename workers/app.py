@@ -113,7 +113,8 @@ def _settings(config: Config) -> dict[str, Any]:
         given = client.connection_pool.connection_kwargs
     settings: dict[str, Any] = {
         "broker_url": config.redis_url.partition("?")[0],
-        "broker_transport_options": {"socket_timeout": broker.SOCKET_SECONDS, "max_retries": 1},
+        # Leases bring back a dead worker's messages, so Redis need not keep a copy of each until it is acknowledged.
+        "broker_transport_options": {"socket_timeout": broker.SOCKET_SECONDS, "max_retries": 1, "ack_emulation": False},
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
         "broker_channel_error_retry": True,

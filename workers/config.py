@@ -1,9 +1,11 @@
 """What a worker needs to know about its cluster. A crawl's own rules travel with it, in SQL."""
 
+import signal
 from dataclasses import dataclass, field
 
 PAGES, DOWNLOADS, READS = QUEUES = ("pages", "downloads", "reads")
 CONFIG_VARIABLE = "_INKDEX_WORKER_CONFIG"  # how a child gets its Config: arguments would show passwords to `ps`
+ABANDON = signal.SIGUSR2  # tells a child to drop its work and exit
 
 
 @dataclass(frozen=True)

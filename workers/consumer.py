@@ -1,22 +1,34 @@
 """`python -m workers.consumer QUEUE[,QUEUE] CONCURRENCY`: a Celery worker, configured by its parent."""
 
 import gc
+import importlib
 import json
 import os
+import signal
 import socket
 import sys
 import warnings
+from contextlib import suppress
 
-from celery import signals
-from celery.exceptions import SecurityWarning
+from billiard.process import active_children
 
 from workers import logs
-from workers.app import make_app
-from workers.config import CONFIG_VARIABLE, READS, Config
+from workers.config import ABANDON, CONFIG_VARIABLE, READS, Config
+
+PRELOADED = ("pipeline.reader", "pipeline.localise.neural", "pipeline.recognise.hybrid")
 
 
 def main(queues: str, concurrency: str) -> None:
-    gc.set_threshold(20_000)  # the default of 700 spends much of a fetching process's time among long-lived objects
+    gc.set_threshold(20_000)  # the default of 700 spends much time among long-lived objects, and most in imports
+    signal.signal(ABANDON, _abandon)
+    from celery import signals
+    from celery.exceptions import SecurityWarning
+
+    from workers.app import make_app
+
+    if queues == READS and sys.platform == "linux":  # once for all readers; macOS's libraries do not survive a fork
+        for name in PRELOADED:
+            importlib.import_module(name)
     config = Config(**json.loads(os.environ.pop(CONFIG_VARIABLE)))
     warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle under root; messages are JSON only
     signals.setup_logging.connect(lambda **_: logs.configure(config.log_format), weak=False)
@@ -33,6 +45,15 @@ def main(queues: str, concurrency: str) -> None:
     gc.freeze()
     worker.start()
     sys.exit(worker.exitcode)
+
+
+def _abandon(*_: object) -> None:
+    """Exit at once, with no reader left behind. Even Celery's cold shutdown takes two seconds."""
+    for reader in active_children():
+        with suppress(ProcessLookupError, ChildProcessError):
+            os.kill(reader.pid, signal.SIGKILL)
+            os.waitpid(reader.pid, 0)
+    os._exit(0)
 
 
 if __name__ == "__main__":

@@ -4,9 +4,11 @@ import logging
 import threading
 import time
 import uuid
+from contextlib import suppress
 
 from celery import Celery
 from kombu.exceptions import OperationalError as BrokerError
+from redis import RedisError
 
 from db.ledger import leases, removal
 from workers import broker, reading
@@ -57,6 +59,8 @@ class Dispatcher(threading.Thread):
 
     def stop(self) -> None:
         self._over.set()
+        with suppress(RedisError):
+            broker.nudge(self._station.redis)  # it may be waiting for one
         self.join()
         with outages_logged():
             broker.withdraw(self._station.redis, self._worker)

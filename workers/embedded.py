@@ -6,14 +6,13 @@ when its owner leaves.
 
 import fcntl
 import os
-import signal
 import time
 from contextlib import ExitStack
 from pathlib import Path
 
 from db.ledger import leases
 from workers import broker, node, queue_server
-from workers.config import QUEUES, READS, ClusterError
+from workers.config import ABANDON, QUEUES, ClusterError
 from workers.processes import ProcessGroup
 from workers.station import Station
 
@@ -63,8 +62,7 @@ class EmbeddedCluster:
         group.start("queue server", queue_server.command(path, self._home), os.environ)
         self._await_server(group)
         consumers = node.start_consumers(group, self._station.config, QUEUES, self._readers)
-        # Nothing under way is worth waiting for. Only the readers' parent is asked, so that it collects its children.
-        later(group.end, dict.fromkeys(consumers, signal.SIGKILL) | {READS: signal.SIGQUIT}, STOP_SECONDS)
+        later(group.end, consumers, ABANDON, STOP_SECONDS)  # nothing under way is worth waiting for
         later(node.start_dispatcher(self._station, QUEUES, self._readers).stop)
 
     def _await_server(self, group: ProcessGroup) -> None:

@@ -41,6 +41,8 @@ class Fetcher:
         with self._station.renewing(lease):
             paused = work is IMAGE_LANES and self._station.spool.is_full()
             visit = self._database.write(self._advance, lease, not paused)
+            if visit and (visit := self._step(lease, visit, deadline)):
+                broker.nudge(self._station.redis)  # others may be idle until they get what the first visit brought
             while visit:
                 visit = self._step(lease, visit, deadline)
         broker.nudge(self._station.redis)

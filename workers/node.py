@@ -9,14 +9,16 @@ import threading
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from pipeline.cores import ONE_THREAD, usable_cores
-from workers.app import make_app
 from workers.broker import Worker
 from workers.config import CONFIG_VARIABLE, READS, Config
-from workers.dispatcher import Dispatcher
 from workers.processes import ProcessGroup
 from workers.station import Station
+
+if TYPE_CHECKING:
+    from workers.dispatcher import Dispatcher
 
 FEW_CORES = 2  # with no more, a second fetching process would have no core to itself, and only cost its start-up
 TEND_SECONDS = 0.5
@@ -33,7 +35,7 @@ def serve(station: Station, queues: Sequence[str], readers: int, stop: threading
                 group.revive()
         finally:
             dispatcher.stop()
-            group.end(dict.fromkeys(consumers, signal.SIGTERM), GRACE_SECONDS)
+            group.end(consumers, signal.SIGTERM, GRACE_SECONDS)
 
 
 def start_consumers(group: ProcessGroup, config: Config, queues: Sequence[str], readers: int) -> list[str]:
@@ -49,7 +51,10 @@ def start_consumers(group: ProcessGroup, config: Config, queues: Sequence[str], 
     return names
 
 
-def start_dispatcher(station: Station, queues: Sequence[str], readers: int) -> Dispatcher:
+def start_dispatcher(station: Station, queues: Sequence[str], readers: int) -> "Dispatcher":
+    from workers.app import make_app  # Celery is slow to load, so the consumers are started before it
+    from workers.dispatcher import Dispatcher
+
     worker = Worker(f"{socket.gethostname()}:{os.getpid()}", tuple(queues), readers if READS in queues else 0)
     dispatcher = Dispatcher(station, make_app(station.config), worker)
     dispatcher.start()

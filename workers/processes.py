@@ -51,13 +51,13 @@ class ProcessGroup:
                 log.warning("the %s process exited with status %d; starting it again", child.name, status)
                 child.process = self._spawn(child.command, child.environment)
 
-    def end(self, signals: Mapping[str, signal.Signals], seconds: float) -> None:
-        """Send the named children their signals, and give them this long in all to exit."""
+    def end(self, names: Sequence[str], number: signal.Signals, seconds: float) -> None:
+        """Send the named children a signal, and give them this long in all to exit."""
         deadline = time.monotonic() + seconds
-        ending = [(self._children[name].process, signals[name]) for name in signals if name in self._children]
-        for process, number in ending:
+        ending = [self._children[name].process for name in names]
+        for process in ending:
             process.send_signal(number)
-        for process, _ in ending:
+        for process in ending:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(max(deadline - time.monotonic(), 0))
 

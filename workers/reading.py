@@ -88,6 +88,6 @@ def _reject(station: Station, read: Read, state: str, reason: str) -> None:
 
 @lru_cache(2)
 def _reader(recipe: Recipe) -> "Reader":
-    from pipeline.reader import Reader  # only reading processes load imaging code, and only after the fork
+    from pipeline.reader import Reader  # only reading processes load imaging code
 
     return Reader(recipe)

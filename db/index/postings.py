@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, delete
 
-from db.database import upsert
+from db.database import insert_new
 from db.index.tables import keywords, vocabulary
 from db.index.tokens import tokens
 
@@ -21,7 +21,7 @@ def add(connection: Connection, image_id: int, lines: Lines, width: int, height:
     if row := keywords_row(image_id, lines, width, height):
         connection.execute(keywords.insert(), row)
         if words := vocabulary_rows(row["tokens"].split()):
-            connection.execute(upsert(connection, vocabulary).on_conflict_do_nothing(), words)
+            connection.execute(insert_new(connection, vocabulary), words)
 
 
 def remove(connection: Connection, image_id: int) -> None:

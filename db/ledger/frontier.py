@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, and_, bindparam, case, select, update
 
-from db.database import upsert
+from db.database import insert_new
 from db.schema import PENDING, SKIPPED, lanes, urls
 
 T = TypeVar("T")
@@ -79,7 +79,7 @@ def add(connection: Connection, entries: Sequence[Entry], site_ids: Sequence[int
         }
         for entry, site_id in zip(entries, site_ids, strict=True)
     ]
-    connection.execute(upsert(connection, urls).on_conflict_do_nothing(), rows)
+    connection.execute(insert_new(connection, urls), rows)
     wake(connection, {row["lane_id"] for row in rows if row["lane_id"] and row["state"] == PENDING})
 
 
@@ -118,6 +118,6 @@ def _lanes_for(connection: Connection, entries: Sequence[Entry]) -> dict[tuple[s
     found = existing()
     if missing := sorted(lane for lane in hosts if lane not in found):
         rows = [{"kind": kind, "origin": origin, "host": hosts[kind, origin]} for kind, origin in missing]
-        connection.execute(upsert(connection, lanes).on_conflict_do_nothing(), rows)
+        connection.execute(insert_new(connection, lanes), rows)
         found = existing()
     return found

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Table, Update, bindparam, func, select, update
+from sqlalchemy import ColumnElement, Connection, Select, Table, Update, bindparam, func, select, update
 
 from db.schema import IMAGE, PAGE, TO_FETCH, lanes, reads, urls
 
@@ -28,9 +28,17 @@ class Work:
     def key(self) -> ColumnElement[Any]:
         return self.table.primary_key.columns[0]
 
+    # Building a statement costs more than running it, so those that run for every URL are built once.
+
+    @cached_property
+    def select_due(self) -> Select[Any]:
+        due_at = self.table.c.due_at
+        return (
+            select(self.key).where(*self.filters, due_at <= bindparam("now")).order_by(due_at).limit(bindparam("most"))
+        )
+
     @cached_property
     def change_held(self) -> Update:
-        """Built once, as it runs for every URL."""
         return update(self.table).where(self.key == bindparam("row"), self.table.c.lease == bindparam("token"))
 
 
@@ -45,16 +53,16 @@ class Lease:
     id: int | str
     token: str
 
-    @property
-    def held(self) -> ColumnElement[bool]:
-        return (self.work.key == self.id) & (self.work.table.c.lease == self.token)
+    def change(self, connection: Connection, **columns: Any) -> bool:
+        """Change the row, if this lease still holds it."""
+        return bool(
+            connection.execute(self.work.change_held, {"row": self.id, "token": self.token, **columns}).rowcount
+        )
 
 
 def due(connection: Connection, work: Work, limit: int) -> list[int | str]:
     """Longest waiting first, which is what serves hosts fairly."""
-    due_at = work.table.c.due_at
-    waiting = select(work.key).where(*work.filters, due_at <= time.time()).order_by(due_at).limit(limit)
-    return list(connection.scalars(waiting))
+    return list(connection.scalars(work.select_due, {"now": time.time(), "most": limit}))
 
 
 def queue(connection: Connection, work: Work, ids: list[int | str], seconds: float) -> list[int | str]:
@@ -68,14 +76,13 @@ def queue(connection: Connection, work: Work, ids: list[int | str], seconds: flo
 
 def claim(connection: Connection, work: Work, id_: int | str, seconds: float) -> Lease | None:
     token = uuid.uuid4().hex
-    change = update(work.table).where(Lease(work, id_, QUEUED).held).values(lease=token, due_at=time.time() + seconds)
-    return Lease(work, id_, token) if connection.execute(change).rowcount else None
+    is_ours = Lease(work, id_, QUEUED).change(connection, lease=token, due_at=time.time() + seconds)
+    return Lease(work, id_, token) if is_ours else None
 
 
 def renew(connection: Connection, lease: Lease, seconds: float) -> bool:
     """False if the lease was lost. If not, it cannot be until this transaction ends."""
-    values = {"row": lease.id, "token": lease.token, "due_at": time.time() + seconds}
-    return bool(connection.execute(lease.work.change_held, values).rowcount)
+    return lease.change(connection, due_at=time.time() + seconds)
 
 
 def release_lane(connection: Connection, lease: Lease, not_before: float = 0.0) -> None:
@@ -88,7 +95,7 @@ def release_lane(connection: Connection, lease: Lease, not_before: float = 0.0) 
     if soonest is None:
         soonest = connection.scalar(waiting.with_only_columns(func.min(urls.c.due_at)))
     due_at = None if soonest is None else max(soonest, not_before, now)
-    connection.execute(update(lanes).where(lease.held).values(lease=None, due_at=due_at))
+    lease.change(connection, lease=None, due_at=due_at)
 
 
 def take_back(connection: Connection, *, held_too: bool) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, bindparam, delete, select, update
 
-from db.database import upsert
+from db.database import insert_new, upsert
 from db.ledger import frontier, removal, seeding, visits
 from db.ledger.frontier import NO_VALIDATORS, Entry, key_of
 from db.schema import DONE, IMAGE, PAGE, appearances, page_texts, sites, urls
@@ -71,7 +71,7 @@ def show(connection: Connection, page_id: int, url_id: int) -> None:
     """A link of the page turned out to lead to an image. The image's own row vouches for that."""
     if connection.scalar(select(urls.c.id).where(urls.c.id == page_id)):
         row = {"page_id": page_id, "url_id": url_id, "source_id": url_id, "alt": ""}
-        connection.execute(upsert(connection, appearances).on_conflict_do_nothing(), row)
+        connection.execute(insert_new(connection, appearances), row)
 
 
 def _admit(

@@ -5,9 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, delete, or_, select, update
+from sqlalchemy import Connection, bindparam, delete, or_, select, update
 
-from db.database import lock, upsert
+from db.database import insert_new, lock
 from db.index import postings
 from db.ledger import frontier, leases, removal, visits
 from db.ledger.frontier import FETCHABLE, NO_VALIDATORS
@@ -15,6 +15,18 @@ from db.ledger.leases import Lease
 from db.schema import DONE, FAILED, PENDING, SKIPPED, TO_FETCH, images, reads, thumbnails, urls
 
 LOST_FROM_ARCHIVE = "its bytes left the queue before they were read: index the archive again"
+
+_IMAGE = select(images.c.id, images.c.reader).where(images.c.sha256 == bindparam("digest"))
+_ADD_IMAGE = images.insert().returning(images.c.id)
+_COUNT_ATTEMPT = (
+    update(reads)
+    .where(reads.c.sha256 == bindparam("digest"))
+    .values(attempts=reads.c.attempts + 1)
+    .returning(reads.c.crawl_id, reads.c.attempts)
+)
+_CLOSE = delete(reads).where(reads.c.sha256 == bindparam("digest"), reads.c.lease == bindparam("token"))
+_SERVED_BEFORE = select(urls.c.image_id).where(urls.c.awaits == bindparam("digest")).with_for_update(key_share=True)
+_SERVE = update(urls).where(urls.c.awaits == bindparam("digest")).values(state=DONE, awaits=None)
 
 
 @dataclass(frozen=True)
@@ -41,14 +53,14 @@ def downloaded(
 ) -> bool:
     """Record that a URL serves these bytes. Returns whether they must be read: if new, or not yet read `by` that."""
     lock(connection, sha256)
-    image = connection.execute(select(images.c.id, images.c.reader).where(images.c.sha256 == sha256)).first()
+    image = connection.execute(_IMAGE, {"digest": sha256}).first()
     if image and by in (None, image.reader):
         visits.change(connection, url_id, state=DONE, reason=None, awaits=None, **columns)
         removal.repoint(connection, urls.c.id == url_id, image.id)
         return False
     visits.change(connection, url_id, state=PENDING, reason=None, awaits=sha256, **columns)
     row = {"sha256": sha256, "crawl_id": crawl_id, "due_at": time.time()}
-    connection.execute(upsert(connection, reads).on_conflict_do_nothing(), row)
+    connection.execute(insert_new(connection, reads), row)
     return True
 
 
@@ -62,16 +74,12 @@ def take(connection: Connection, sha256: str, seconds: float) -> Read | None:
     """Claim a read. The attempt counts from now, so bytes that kill their reader are not tried for ever."""
     if not (lease := leases.claim(connection, leases.READS, sha256, seconds)):
         return None
-    count = update(reads).where(lease.held).values(attempts=reads.c.attempts + 1)
-    crawl_id, attempts = connection.execute(count.returning(reads.c.crawl_id, reads.c.attempts)).one()
+    crawl_id, attempts = connection.execute(_COUNT_ATTEMPT, {"digest": sha256}).one()
     return Read(lease, sha256, crawl_id, attempts - 1)
 
 
 def hand_back(connection: Connection, read: Read, *, attempted: bool, seconds: float = 0) -> None:
-    attempts = read.attempts + attempted
-    connection.execute(
-        update(reads).where(read.lease.held).values(lease=None, due_at=time.time() + seconds, attempts=attempts)
-    )
+    read.lease.change(connection, lease=None, due_at=time.time() + seconds, attempts=read.attempts + attempted)
 
 
 def held(connection: Connection, sha256: str) -> Read | None:
@@ -84,10 +92,10 @@ def store(connection: Connection, read: Read, result: Result) -> bool:
     """Commit an image's words, index entries and state together. False if the lease was lost."""
     if not _close(connection, read):
         return False
-    waiting = urls.c.awaits == read.sha256
-    if connection.scalars(select(urls.c.id).where(waiting).with_for_update(key_share=True)).all():
-        removal.repoint(connection, waiting, _save(connection, read.sha256, result))
-        connection.execute(update(urls).where(waiting).values(state=DONE, awaits=None))
+    if before := set(connection.scalars(_SERVED_BEFORE, {"digest": read.sha256})):
+        image_id = _save(connection, read.sha256, result)
+        connection.execute(_SERVE, {"digest": read.sha256, "image_id": image_id})
+        removal.drop_unserved(connection, before - {image_id})
     return True
 
 
@@ -123,7 +131,7 @@ def awaited(connection: Connection, digests: list[str]) -> set[str]:
 
 def _close(connection: Connection, read: Read) -> bool:
     lock(connection, read.sha256)
-    return bool(connection.execute(delete(reads).where(read.lease.held)).rowcount)
+    return bool(connection.execute(_CLOSE, {"digest": read.sha256, "token": read.lease.token}).rowcount)
 
 
 def _save(connection: Connection, sha256: str, result: Result) -> int:
@@ -135,13 +143,13 @@ def _save(connection: Connection, sha256: str, result: Result) -> int:
         "reader": result.reader,
         "lines": result.lines,
     }
-    if image_id := connection.scalar(select(images.c.id).where(images.c.sha256 == sha256)):
+    if image_id := connection.scalar(_IMAGE, {"digest": sha256}):
         postings.remove(connection, image_id)
         connection.execute(update(images).where(images.c.id == image_id), columns)
         connection.execute(delete(thumbnails).where(thumbnails.c.image_id == image_id))
     else:
         row = {**columns, "sha256": sha256, "indexed_at": time.time()}
-        image_id = connection.execute(images.insert().returning(images.c.id), row).scalar_one()
+        image_id = connection.execute(_ADD_IMAGE, row).scalar_one()
     connection.execute(thumbnails.insert(), {"image_id": image_id, "webp": result.thumbnail})
     postings.add(connection, image_id, result.lines, result.width, result.height)
     return image_id

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, or_, select, update
 
-from db.database import lock, upsert
+from db.database import insert_new, lock
 from db.index import postings
 from db.ledger.frontier import batches, key_of
 from db.schema import KINDS, PAGE, PENDING, appearances, images, lanes, page_texts, sites, strays, urls
@@ -19,8 +19,16 @@ def repoint(connection: Connection, which: ColumnElement[bool], image_id: int | 
     before = set(connection.scalars(select(urls.c.image_id).where(which)))
     if before - {image_id}:
         connection.execute(update(urls).where(which).values(image_id=image_id))
-        for old in sorted(before - {image_id, None}):
-            _drop_if_unserved(connection, old)
+        drop_unserved(connection, before - {image_id})
+
+
+def drop_unserved(connection: Connection, image_ids: Collection[int | None]) -> None:
+    for image_id in sorted(filter(None, image_ids)):
+        if sha256 := connection.scalar(select(images.c.sha256).where(images.c.id == image_id)):
+            lock(connection, sha256)
+            if not connection.scalar(select(exists().where(urls.c.image_id == image_id))):
+                postings.remove(connection, image_id)
+                connection.execute(delete(images).where(images.c.id == image_id))
 
 
 def forget_content(connection: Connection, url_ids: Sequence[int]) -> None:
@@ -34,7 +42,7 @@ def forget_content(connection: Connection, url_ids: Sequence[int]) -> None:
 def mark_strays(connection: Connection, url_ids: Collection[int]) -> None:
     if url_ids:
         rows = [{"url_id": id_} for id_ in sorted(url_ids)]
-        connection.execute(upsert(connection, strays).on_conflict_do_nothing(), rows)
+        connection.execute(insert_new(connection, strays), rows)
 
 
 def sweepable(connection: Connection) -> list[int]:
@@ -88,11 +96,3 @@ def _remove(connection: Connection, which: ColumnElement[bool]) -> int:
 def _delete(connection: Connection, url_ids: Sequence[int]) -> None:
     forget_content(connection, url_ids)
     connection.execute(delete(urls).where(urls.c.id.in_(url_ids)))
-
-
-def _drop_if_unserved(connection: Connection, image_id: int) -> None:
-    if sha256 := connection.scalar(select(images.c.sha256).where(images.c.id == image_id)):
-        lock(connection, sha256)
-        if not connection.scalar(select(exists().where(urls.c.image_id == image_id))):
-            postings.remove(connection, image_id)
-            connection.execute(delete(images).where(images.c.id == image_id))

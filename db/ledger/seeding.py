@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, bindparam, case, func, literal, or_, select, true, update
 
-from db.database import upsert
+from db.database import insert_new, upsert
 from db.ledger import frontier
 from db.ledger.frontier import FETCHABLE, NO_VALIDATORS, Entry
 from db.schema import DONE, FAILED, IMAGE, PAGE, SKIPPED, TO_FETCH, crawl_sites, crawls, images, sites, urls
@@ -48,7 +48,7 @@ def seed(connection: Connection, crawl_id: int, seeds: Sequence[Entry], *, trust
 def other_site(connection: Connection, crawl_id: int, origin: str, parent_id: int = 0) -> int:
     """The site for an archive's origin, or for where `parent_id`'s seed redirects. It gets no login and no trust."""
     row = {"origin": origin, "crawl_id": crawl_id, "parent_id": parent_id, "trusted": False}
-    connection.execute(upsert(connection, sites).on_conflict_do_nothing(), row)
+    connection.execute(insert_new(connection, sites), row)
     _enrol(connection, crawl_id, sites.c.origin == origin)
     return connection.execute(select(sites.c.id).where(sites.c.origin == origin)).scalar_one()
 
