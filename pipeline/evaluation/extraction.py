@@ -14,15 +14,19 @@ from pipeline.stages import Line, Pixels
 MARGIN = 0.2  # line heights, as the groupers leave
 
 
-def true_lines(picture: Pixels, mask: Pixels, words: Sequence[TrueWord]) -> Iterator[tuple[Pixels, NDArray[np.bool_]]]:
-    """Each line's crop as an extractor would be given it, and which of its pixels are text."""
-    ink = np.where((mask < 250).any(axis=2), 255, 0).astype(np.uint8)
+def true_lines(picture: Pixels, words: Sequence[TrueWord]) -> Iterator[Pixels]:
+    """Each line's crop as an extractor would be given it."""
     for line in lines_of(words):
         left, top, right, bottom = around(word.box for word in line)
         margin = round(MARGIN * (bottom - top))
         place = Line((left - margin, top - margin, right + margin, bottom + margin))
-        crop, text = (Strip.of(each, place).pixels(HEIGHT, sharp=True) for each in (picture, ink))
-        yield crop, text >= 128
+        yield Strip.of(picture, place).pixels(HEIGHT, sharp=True)
+
+
+def true_text(mask: Pixels, words: Sequence[TrueWord]) -> Iterator[NDArray[np.bool_]]:
+    """Which pixels of each line's crop are text."""
+    ink = np.where((mask < 250).any(axis=2), 255, 0).astype(np.uint8)
+    return (crop >= 128 for crop in true_lines(ink, words))
 
 
 def probability_of_error(extracted: Pixels, text: NDArray[np.bool_]) -> float:

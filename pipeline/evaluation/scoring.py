@@ -1,6 +1,7 @@
 """Every measure of one recipe, gathered image by image."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from pipeline.errors import SetupError, UnreadableImage
 from pipeline.evaluation import extraction, places, text
-from pipeline.evaluation.labels import ILLEGIBLE, Label, contents
+from pipeline.evaluation.labels import ILLEGIBLE, Label, TrueWord, contents
 from pipeline.evaluation.tally import Tally
 from pipeline.extract import recurrent_kmeans
 from pipeline.layout import overlaps
@@ -42,8 +43,8 @@ class Scorer:
         self._compare(label, trace)
         for step, seconds in trace.seconds.items():
             self._seconds[step] += seconds
-        if label.mask and label.words:
-            self._compare_pixels(label, label.mask)
+        if label.words:
+            self._try_extractor(label, label.words)
         return None
 
     def report(self) -> dict[str, Any]:
@@ -84,17 +85,21 @@ class Scorer:
             self._tallies["minimum_box"] += places.least_box_tally(truth, lines)
             self._tallies["lines"] += places.line_tally(truth, lines)
 
-    def _compare_pixels(self, label: Label, mask: Any) -> None:
+    def _try_extractor(self, label: Label, words: Sequence[TrueWord]) -> None:
+        picture = first_picture(contents(label.image), self._max_pixels)
+        crops = list(extraction.true_lines(picture, words))
+        if self._recipe.stages["extractor"] == "kmeans":
+            self._recurrences += [recurrent_kmeans.cluster(crop)[1] for crop in crops]
+        if not label.mask:
+            return
         try:
-            picture, truth = (first_picture(contents(each), self._max_pixels) for each in (label.image, mask))
+            mask = first_picture(contents(label.mask), self._max_pixels)
         except UnreadableImage as error:
-            raise SetupError(f"{mask}: {error}") from error
-        if picture.shape != truth.shape:
-            raise SetupError(f"{mask} must be of the same size as {label.name}")
-        for crop, is_text in extraction.true_lines(picture, truth, label.words or ()):
+            raise SetupError(f"{label.mask!s}: {error}") from error
+        if mask.shape != picture.shape:
+            raise SetupError(f"{label.mask!s} must be of the same size as {label.name}")
+        for crop, is_text in zip(crops, extraction.true_text(mask, words), strict=True):
             self._errors.append(extraction.probability_of_error(self._tracer.extract(crop), is_text))
-            if self._recipe.stages["extractor"] == "kmeans":
-                self._recurrences.append(recurrent_kmeans.cluster(crop)[1])
 
     def _shares(self, name: str) -> dict[str, float | None]:
         return {share: _rounded(getattr(self._tallies[name], share)) for share in ("precision", "recall", "f1")}
