@@ -87,7 +87,7 @@ class Cluster:
         if not self.settings.redis_url and tuple(queues) != QUEUES:
             raise UsageError("choosing queues needs a cluster: set INKDEX_REDIS_URL")
         with self:
-            log.info("serving %s with %d reading processes", ", ".join(queues), self.readers * (READS in queues))
+            log.info("serving %s; reading processes: %d", ", ".join(queues), self.readers * (READS in queues))
             if self._embedded:
                 while not stop.wait(POLL_SECONDS):
                     self.tend()

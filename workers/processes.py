@@ -74,7 +74,7 @@ class ProcessGroup:
             command,
             env=environment,
             stdin=subprocess.DEVNULL,
-            stdout=self._output,
+            stdout=self._output or subprocess.DEVNULL,  # Celery chats there, in no log format
             stderr=self._output,
             process_group=self._keeper.pid,
         )
