@@ -9,6 +9,9 @@ from pathlib import Path
 
 
 class _Quiet(SimpleHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"  # keeps connections open, as real servers do
+    disable_nagle_algorithm = True
+
     def log_message(self, *_: object) -> None:
         pass
 

@@ -97,8 +97,10 @@ class Dispatcher(threading.Thread):
         due = station.database.read(leases.due, WORK[queue], room)
         if not due or (queue == DOWNLOADS and station.spool.is_full()):
             return 0
-        for id_ in (queued := station.database.write(leases.queue, WORK[queue], due, station.config.lease_seconds)):
-            self._app.send_task(TASKS[queue], [id_])
+        queued = station.database.write(leases.queue, WORK[queue], due, station.config.lease_seconds)
+        with self._app.producer_or_acquire() as producer:
+            for id_ in queued:
+                self._app.send_task(TASKS[queue], [id_], producer=producer)
         return len(queued)
 
     def _tidy(self) -> None:

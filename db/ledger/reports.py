@@ -3,8 +3,10 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, exists, func, or_, select
 
 from db.ledger.seeding import STOPPED, in_crawl
 from db.schema import (
@@ -79,12 +81,16 @@ def image_count(connection: Connection) -> int:
 
 def is_finished(connection: Connection, crawl_id: int | None) -> bool:
     """Whether nothing is pending on the crawl's sites, not even an image that another site named first."""
-    if connection.scalar(select(exists().where(urls.c.state == PENDING, *in_crawl(crawl_id)))):
-        return False
+    return not any(map(connection.scalar, _unfinished(crawl_id)))
+
+
+@lru_cache(16)  # they are asked several times a second
+def _unfinished(crawl_id: int | None) -> tuple[Select[Any], ...]:
     image = urls.alias()
     shared = select(image.c.id).where(image.c.state == PENDING, image.c.kind == IMAGE)
     shared = shared.join(appearances, appearances.c.url_id == image.c.id).join(urls, urls.c.id == appearances.c.page_id)
-    return connection.scalar(shared.where(*in_crawl(crawl_id)).limit(1)) is None
+    own = select(exists().where(urls.c.state == PENDING, *in_crawl(crawl_id)))
+    return own, shared.where(*in_crawl(crawl_id)).limit(1)
 
 
 def problems(
