@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-POLL_SECONDS = 0.2
+POLL_SECONDS = 0.1
 COUNT_SECONDS = 0.5
 POLL_SHARE = 0.03  # counting a large frontier is slow, so it gets at most this share of the time
 OUTAGE_SECONDS = 120  # how long the database may be away before whoever follows a crawl gives up

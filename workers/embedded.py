@@ -59,10 +59,10 @@ class EmbeddedCluster:
         later(database.write, leases.refund)
         later(path.unlink, missing_ok=True)
         later(group.close)
+        consumers = node.start_consumers(group, self._station.config, QUEUES, self._readers)  # the slowest to start
+        later(group.end, consumers, ABANDON, STOP_SECONDS)  # nothing under way is worth waiting for
         group.start("queue server", queue_server.command(path, self._home), os.environ)
         self._await_server(group)
-        consumers = node.start_consumers(group, self._station.config, QUEUES, self._readers)
-        later(group.end, consumers, ABANDON, STOP_SECONDS)  # nothing under way is worth waiting for
         later(node.start_dispatcher(self._station, QUEUES, self._readers).stop)
 
     def _await_server(self, group: ProcessGroup) -> None:

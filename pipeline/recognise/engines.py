@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import unicodedata
 import weakref
 from collections.abc import Callable
 from pathlib import Path
@@ -31,8 +32,6 @@ class InProcess:
     def __init__(self, lang: str) -> None:
         import tesserocr
 
-        self._word_level = tesserocr.RIL.WORD
-        self._iterate = tesserocr.iterate_level
         variables = VARIABLES | {"debug_file": os.devnull}
         try:
             self._api = tesserocr.PyTessBaseAPI(
@@ -45,15 +44,8 @@ class InProcess:
         height, width = line.shape
         self._api.SetImageBytes(line.tobytes(), width, height, 1, width)
         text = self._api.GetUTF8Text()
-        if not text.strip():
-            return []
-        level = self._word_level
-        pieces = [
-            Word(each.GetUTF8Text(level).strip(), each.BoundingBox(level), each.Confidence(level) / 100)
-            for each in self._iterate(self._api.GetIterator(), level)
-            if not each.Empty(level)
-        ]
-        return _joined([piece for piece in pieces if piece.text], text)
+        # Not from tesserocr's iterator, which gives the letters of right-to-left scripts backwards.
+        return _joined(_pieces(self._api.GetTSVText(0)), text) if text.strip() else []
 
 
 class Command:
@@ -67,12 +59,10 @@ class Command:
     def __call__(self, line: Pixels) -> list[Word]:
         import pytesseract
 
-        table = pytesseract.image_to_data(line, self._lang, self._config)
-        rows = [row.split("\t") for row in table.splitlines()[1:]]
-        words = [
-            (text.strip(), *map(int, box), float(sure)) for *_, x, y, w, h, sure, text in rows for box in [(x, y, w, h)]
-        ]
-        return [Word(text, (x, y, x + w, y + h), sure / 100) for text, x, y, w, h, sure in words if text]
+        pieces = _pieces(pytesseract.image_to_data(line, self._lang, self._config).partition("\n")[2])
+        if all(piece.text.isascii() for piece in pieces):
+            return pieces
+        return _joined(pieces, pytesseract.image_to_string(line, self._lang, self._config))
 
 
 def _pack_folder(owner: object, lang: str) -> str:
@@ -87,8 +77,19 @@ def _pack_folder(owner: object, lang: str) -> str:
     return folder
 
 
+def _pieces(table: str) -> list[Word]:
+    """From the rows of Tesseract's tab-separated output."""
+    rows = (row.split("\t") for row in table.splitlines())
+    found = (
+        (text.strip(), *map(int, box), float(sure)) for *_, x, y, w, h, sure, text in rows for box in [(x, y, w, h)]
+    )
+    return [Word(text, (x, y, x + w, y + h), sure / 100) for text, x, y, w, h, sure in found if text]
+
+
 def _joined(pieces: list[Word], text: str) -> list[Word]:
     """Tesseract gives each Hangul or Han character as a word; only the line's text shows where the spaces are."""
+    if any(unicodedata.bidirectional(each) in ("R", "AL") for each in text):  # there it puts them a word too early
+        return pieces
     words: list[Word] = []
     end = 0
     for piece in pieces:

@@ -12,8 +12,8 @@ from pipeline.recognise.tesseract import TesseractRecogniser, worth
 from pipeline.results import Word
 from pipeline.stages import Extractor, Line, Pixels
 
-# Letters outside the network's alphabet, which has Latin but for Vietnamese, Greek, Han and kana.
-OTHER_SCRIPT = re.compile(r"[^\W\d_\u0000-\u03ff\u1e00-\u1e9f\u1f00-\u1fff\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]")
+# Letters outside the network's alphabet, which has Han, kana, and Latin but for Vietnamese. Its Greek has no accents.
+OTHER_SCRIPT = re.compile(r"[^\W\d_\u0000-\u036f\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]")
 OTHER_CONFIDENCE = 0.4
 HOPELESS = 0.7  # a word between this and the least that is believed gets Tesseract's opinion
 TESSERACT_HEIGHT, MARGIN = 40, 0.15

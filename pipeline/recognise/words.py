@@ -25,6 +25,9 @@ WIDE_GAP = 2.0  # times the line's usual gap between letters
 LEAST_GAP = 0.14  # line heights
 COLOUR_CHANGE = 110  # city-block distance between the inks on either side
 BAR_AMONG_CAPITALS = re.compile(r"(?<![a-z])l(?=[A-Z]{2})|(?<=[A-Z]{2})l(?=[A-Z])")  # most fonts draw I and l alike
+# Han characters that are drawn like katakana. The common ones are doubted only with katakana on both sides.
+HAN_AMONG_KANA = re.compile("(?<=[ァ-ー])[一力口工二](?=[ァ-ー])|(?<=[ァ-ー])卜|[卜夕](?=[ァ-ー])")
+KANA_TWINS = dict(zip("一力口工二卜夕", "ーカロエニトタ", strict=True))
 
 
 def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray[np.bool_]) -> list[Word]:
@@ -60,12 +63,17 @@ def confidence(letters: Sequence[Letter]) -> float:
     return (sum(sure) / len(sure) + min(sure)) / 2 if sure else 0.0
 
 
+def without_twins(text: str) -> str:
+    """Where two characters look alike, the one that fits its neighbours."""
+    return HAN_AMONG_KANA.sub(lambda han: KANA_TWINS[han[0]], BAR_AMONG_CAPITALS.sub("I", text))
+
+
 def is_wide(text: str) -> bool:
     return unicodedata.east_asian_width(text[0]) in "WF"
 
 
 def _spelled(letters: Sequence[Letter]) -> str:
-    return BAR_AMONG_CAPITALS.sub("I", unicodedata.normalize("NFC", "".join(letter.text for letter in letters)))
+    return without_twins(unicodedata.normalize("NFC", "".join(letter.text for letter in letters)))
 
 
 def _parts(before: Letter, after: Letter, ink_parts: bool, ink_allows: bool) -> bool:

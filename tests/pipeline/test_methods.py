@@ -7,24 +7,25 @@ from itertools import product
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, features
 
 import inkdex
 from pipeline.extract import grey
 from pipeline.methods import METHODS, STAGES, Recipe
-from pipeline.recognise import languages
+from pipeline.recognise import words
 from pipeline.stages import Line, Region
 from tests.pictures import font, png, text_image
 
 CJK_FONT = "/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"
+WIDE_FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
 IN_PROCESS = [name for name in STAGES["recogniser"] if name != "pytesseract"]
 
 
-def in_cjk_font(text):
+def drawn(text, font_file):
     try:
-        face = ImageFont.truetype(CJK_FONT, 32)
+        face = ImageFont.truetype(font_file, 32)
     except OSError:
-        pytest.skip("needs Debian's fonts-wqy-microhei")
+        pytest.skip(f"needs {font_file}")
     image = Image.new("RGB", (420, 80), "white")
     ImageDraw.Draw(image).text((20, 20), text, "black", face)
     return image
@@ -120,6 +121,14 @@ def test_small_print_in_a_large_screenshot():
     assert inkdex.read(image).text == "Release notes\nLicensed under generous terms"
 
 
+@pytest.mark.parametrize(("size", "height"), [((110, 14), 11), ((140, 18), 15), ((600, 28), 22)])
+@pytest.mark.parametrize(("ink", "ground"), [("black", "white"), ("white", "darkred")])
+def test_text_that_fills_a_thin_picture(size, height, ink, ground):
+    reading = inkdex.read(text_image("Free returns", size, height, ink, ground, at=(2, 0)))
+    assert reading.text == "Free returns"
+    assert reading.words[0].box[:2] == pytest.approx((2, height / 5), abs=3)
+
+
 def test_columns_are_read_one_after_the_other():
     image = text_image("left one\nleft two", size=(600, 130))
     ImageDraw.Draw(image).text((380, 20), "right one\nright two", "black", font(30), spacing=15)
@@ -132,18 +141,44 @@ def test_accents_are_kept():
 
 @pytest.mark.parametrize("text", ["新款手机免费送货", "本日のおすすめ", "PCとMac", "TOPへ", "SALEの日", "NEW點擊"])
 def test_chinese_and_japanese_need_no_flag(text):
-    assert inkdex.read(in_cjk_font(text)).text == text
+    assert inkdex.read(drawn(text, CJK_FONT)).text == text
 
 
 @pytest.mark.parametrize(
-    ("lang", "text"), [("kor+eng", "무료 배송 이벤트"), ("rus+eng", "Большая скидка"), ("rus+eng", "crème fraîche")]
+    ("read", "meant"),
+    [("パケッ卜数", "パケット数"), ("夕スク", "タスク"), ("セ一ル", "セール")]
+    + [(same, same) for same in ("入力フォーム", "ファイル一覧", "ホテル夕食", "萝卜")],
 )
-def test_language_packs_add_scripts(lang, text):
+def test_han_that_looks_like_katakana_is_settled_by_its_neighbours(read, meant):
+    assert words.without_twins(read) == meant
+
+
+@pytest.mark.parametrize("recogniser", ["hybrid", "tesseract", "pytesseract"])
+@pytest.mark.parametrize(
+    ("lang", "text"),
+    [
+        ("kor+eng", "무료 배송 이벤트"),
+        ("rus+eng", "Большая скидка"),
+        ("ell+eng", "Δωρεάν αποστολή"),
+        ("vie", "Miễn phí vận chuyển"),
+        ("ara", "توصيل مجاني اليوم"),
+    ],
+)
+def test_language_packs_add_scripts(lang, text, recogniser):
+    if lang == "ara" and not features.check("raqm"):
+        pytest.skip("Pillow needs libfribidi to draw Arabic")
     try:
-        languages.find(lang)
+        reading = inkdex.read(drawn(text, CJK_FONT if "kor" in lang else WIDE_FONT), lang=lang, recogniser=recogniser)
     except inkdex.SetupError as missing:
         pytest.skip(str(missing))
-    assert inkdex.read(in_cjk_font(text) if "kor" in lang else text_image(text), lang=lang).text == text
+    assert reading.text == text
+
+
+def test_a_language_pack_spoils_no_accents():
+    try:
+        assert inkdex.read(text_image("crème fraîche"), lang="rus+eng").text == "crème fraîche"
+    except inkdex.SetupError as missing:
+        pytest.skip(str(missing))
 
 
 @pytest.mark.parametrize(
