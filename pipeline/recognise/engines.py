@@ -15,7 +15,7 @@ from pipeline.stages import Pixels
 
 Engine = Callable[[Pixels], list[Word]]
 
-SINGLE_LINE = 7  # Tesseract's page segmentation mode
+SINGLE_LINE, RAW_LINE = 7, 13  # Tesseract's page segmentation modes
 VARIABLES = {"tessedit_do_invert": "0", "preserve_interword_spaces": "1", "user_defined_dpi": "300"}
 
 os.environ.setdefault("OMP_THREAD_LIMIT", "1")
@@ -32,20 +32,24 @@ class InProcess:
     def __init__(self, lang: str) -> None:
         import tesserocr
 
+        self._modes = _modes(lang)
         variables = VARIABLES | {"debug_file": os.devnull}
         try:
             self._api = tesserocr.PyTessBaseAPI(
-                _pack_folder(self, lang), lang, SINGLE_LINE, oem=tesserocr.OEM.LSTM_ONLY, variables=variables
+                _pack_folder(self, lang), lang, oem=tesserocr.OEM.LSTM_ONLY, variables=variables
             )
         except RuntimeError as error:
             raise SetupError(f"Tesseract cannot load the language packs {lang!r}: install them again") from error
 
     def __call__(self, line: Pixels) -> list[Word]:
         height, width = line.shape
-        self._api.SetImageBytes(line.tobytes(), width, height, 1, width)
-        text = self._api.GetUTF8Text()
-        # Not from tesserocr's iterator, which gives the letters of right-to-left scripts backwards.
-        return _joined(_pieces(self._api.GetTSVText(0)), text) if text.strip() else []
+        for mode in self._modes:
+            self._api.SetPageSegMode(mode)
+            self._api.SetImageBytes(line.tobytes(), width, height, 1, width)
+            if (text := self._api.GetUTF8Text()).strip():
+                # Not from tesserocr's iterator, which gives the letters of right-to-left scripts backwards.
+                return _joined(_pieces(self._api.GetTSVText(0)), text)
+        return []
 
 
 class Command:
@@ -54,15 +58,22 @@ class Command:
             raise SetupError("the tesseract command is missing: install it, as with `apt-get install tesseract-ocr`")
         self._lang = lang
         settings = " ".join(f"-c {name}={value}" for name, value in VARIABLES.items())
-        self._config = f'--tessdata-dir "{_pack_folder(self, lang)}" --psm {SINGLE_LINE} --oem 1 {settings}'
+        self._config = f'--tessdata-dir "{_pack_folder(self, lang)}" --oem 1 {settings}'
 
     def __call__(self, line: Pixels) -> list[Word]:
         import pytesseract
 
-        pieces = _pieces(pytesseract.image_to_data(line, self._lang, self._config).partition("\n")[2])
-        if all(piece.text.isascii() for piece in pieces):
-            return pieces
-        return _joined(pieces, pytesseract.image_to_string(line, self._lang, self._config))
+        for mode in _modes(self._lang):
+            config = f"{self._config} --psm {mode}"
+            if pieces := _pieces(pytesseract.image_to_data(line, self._lang, config).partition("\n")[2]):
+                is_plain = all(piece.text.isascii() for piece in pieces)
+                return pieces if is_plain else _joined(pieces, pytesseract.image_to_string(line, self._lang, config))
+        return []
+
+
+def _modes(lang: str) -> tuple[int, ...]:
+    """Tesseract's own search for the line weeds out what is no text, but often joined-up scripts such as Arabic too."""
+    return (SINGLE_LINE,) if lang == "eng" else (SINGLE_LINE, RAW_LINE)
 
 
 def _pack_folder(owner: object, lang: str) -> str:
@@ -79,11 +90,12 @@ def _pack_folder(owner: object, lang: str) -> str:
 
 def _pieces(table: str) -> list[Word]:
     """From the rows of Tesseract's tab-separated output."""
-    rows = (row.split("\t") for row in table.splitlines())
-    found = (
-        (text.strip(), *map(int, box), float(sure)) for *_, x, y, w, h, sure, text in rows for box in [(x, y, w, h)]
-    )
-    return [Word(text, (x, y, x + w, y + h), sure / 100) for text, x, y, w, h, sure in found if text]
+    pieces = []
+    for *_, left, top, width, height, sure, text in (row.split("\t") for row in table.splitlines()):
+        if text := text.strip(" \u200e\u200f"):  # it marks the direction of words in a mixed line
+            box = (int(left), int(top), int(left) + int(width), int(top) + int(height))
+            pieces.append(Word(text, box, float(sure) / 100))
+    return pieces
 
 
 def _joined(pieces: list[Word], text: str) -> list[Word]:
