@@ -15,14 +15,15 @@ from pipeline.networks import models
 from pipeline.stages import Line, Pixels, Region
 
 # The detector costs by the pixel. The first look enlarges small pictures, whose text is small, and reduces large ones.
-ENLARGE_TO, REDUCE_TO = 100_000, 200_000
+ENLARGE_TO = 100_000
+REDUCE_TO = {"tiny": 200_000, "small": 160_000}
 GLANCE_SCALE = {"tiny": 1.0, "small": 0.72}  # for the sizes between
 FIRST_SCALES = (0.3, 1.5)
 MOST_PIXELS = 4_000_000
 MOST_SCALE = 1.25  # of a second look
 SMALL_HEIGHT = 14.0  # lines lower than this in the detector's input are often missed or run together
 WANTED_HEIGHT = 18.0
-TEXT_SCALE = 0.55  # where there is any text, there may be small print that a more distant look cannot hint at
+TEXT_SCALE = 0.48  # where there is any text, there may be small print that a more distant look cannot hint at
 WORTH_A_LOOK, LEAP = 1.35, 2.5  # times the first scale
 # Each new input shape costs time and memory, so a picture is stretched a little to one of few.
 SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864])
@@ -45,7 +46,7 @@ class NeuralLocaliser:
         area = picture.shape[0] * picture.shape[1]
         most = math.sqrt(MOST_PIXELS / area)
         size: models.Size = "tiny" if area <= models.TINY_PIXELS else "small"
-        wanted = max(math.sqrt(ENLARGE_TO / area), min(math.sqrt(REDUCE_TO / area), GLANCE_SCALE[size]))
+        wanted = max(math.sqrt(ENLARGE_TO / area), min(math.sqrt(REDUCE_TO[size] / area), GLANCE_SCALE[size]))
         scale = min(float(np.clip(wanted, *FIRST_SCALES)), most)
         regions = self._detect(picture, scale, size)
         lowest = min(map(_height, regions), default=math.inf)
