@@ -50,9 +50,10 @@ def main(queues: str, concurrency: str) -> None:
 def _abandon(*_: object) -> None:
     """Exit at once, with no reader left behind. Even Celery's cold shutdown takes two seconds."""
     for reader in active_children():
-        with suppress(ProcessLookupError, ChildProcessError):
-            os.kill(reader.pid, signal.SIGKILL)
-            os.waitpid(reader.pid, 0)
+        os.kill(reader.pid, signal.SIGKILL)
+    with suppress(ChildProcessError):  # when none is left
+        while True:
+            os.wait()
     os._exit(0)
 
 
