@@ -1,7 +1,9 @@
 """What became of a word in one reading: the stage at which it was lost, if it was."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -20,20 +22,28 @@ class Verdict:
 
 
 def words_of_any(traces: Sequence[Trace]) -> list[Word]:
-    """Each word that any of the readings has, once. Where they differ, the earlier one's."""
+    """Each word that any of the readings has, once. Where they differ, the commonest, and of those the earliest."""
     words: list[Word] = []
     for trace in traces:
         known = np.array([word.box for word in words]).reshape(-1, 4)
         words += [word for word in trace.reading.words if not (overlaps(word.box, known) > SAME_PLACE).any()]
-    return words
+    return [_commonest(word, traces) for word in words]
+
+
+def _commonest(word: Word, traces: Sequence[Trace]) -> Word:
+    there = (_read_at(word, trace) for trace in traces)
+    readings = [word, *(found[0] for found in there if len(found) == 1 and found[0] is not word)]
+    votes = Counter(each.text for each in readings)
+    return max(readings, key=lambda each: votes[each.text])
 
 
 def verdict(word: Word, trace: Trace) -> Verdict:
-    if there := [each for each in trace.reading.words if _is_at(word, [each.box])]:
+    if there := _read_at(word, trace):
         text = " ".join(each.text for each in there)
         return Verdict(True, "read") if word.text in text else Verdict(False, f"read as “{text}”")
     passes = trace.passes
-    doubted = [each for one in passes for each in one.doubted if _is_at(word, [trace.on_image(each.box, one)])]
+    places = _are_at(word, (trace.on_image(each.box, one) for one in passes for each in one.doubted))
+    doubted = compress((each for one in passes for each in one.doubted), places)
     if best := max(doubted, key=lambda each: each.confidence, default=None):
         return Verdict(False, f"dropped: read as “{best.text}”, {best.confidence:.0%} sure")
     for boxes, reason in (
@@ -41,12 +51,17 @@ def verdict(word: Word, trace: Trace) -> Verdict:
         ([trace.on_image(each.box, one) for one in passes for each in one.verified], "the grouper made no line of it"),
         ([trace.on_image(each.box, one) for one in passes for each in one.candidates], "the verifier dropped it"),
     ):
-        if _is_at(word, boxes):
+        if _are_at(word, boxes).any():
             return Verdict(False, reason)
     return Verdict(False, "the localiser found nothing there")
 
 
-def _is_at(word: Word, boxes: Iterable[Box]) -> bool:
+def _read_at(word: Word, trace: Trace) -> list[Word]:
+    words = trace.reading.words
+    return list(compress(words, _are_at(word, (each.box for each in words))))
+
+
+def _are_at(word: Word, boxes: Iterable[Box]) -> np.ndarray:
     array = np.array(list(boxes)).reshape(-1, 4)
     heights = (array[:, 3] - array[:, 1]) / (word.box[3] - word.box[1])
-    return bool(((overlaps(word.box, array) > SAME_PLACE) & (heights > HEIGHTS[0]) & (heights < HEIGHTS[1])).any())
+    return (overlaps(word.box, array) > SAME_PLACE) & (heights > HEIGHTS[0]) & (heights < HEIGHTS[1])

@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from lxml import html
@@ -107,3 +108,14 @@ def test_a_verdict_names_the_stage_that_lost_the_word(refusing_model):
     assert verdict("Fresh", fresh, verifier="histogram") == "the verifier dropped it"
     assert verdict("A", (133, 25, 152, 48), verifier="none") == "the grouper made no line of it"
     assert verdict("absent", (200, 25, 300, 48)) == "the localiser found nothing there"
+
+
+def test_a_word_is_listed_once_as_most_methods_read_it():
+    trace = Tracer(Recipe("classic")).trace(png("Fresh"), 10**6)
+    (word,) = trace.reading.words
+    traces = [
+        replace(trace, reading=replace(trace.reading, lines=((replace(word, text=text),),)))
+        for text in ("Flesh", "Fresh", "Fresh")
+    ]
+    assert [each.text for each in verdicts.words_of_any(traces)] == ["Fresh"]
+    assert [each.text for each in verdicts.words_of_any(traces[:2])] == ["Flesh"]
