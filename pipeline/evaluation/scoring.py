@@ -43,7 +43,7 @@ class Scorer:
         self._compare(label, trace)
         for step, seconds in trace.seconds.items():
             self._seconds[step] += seconds
-        if label.words:
+        if label.words and (label.mask or self._recurs):
             self._try_extractor(label, label.words)
         return None
 
@@ -67,6 +67,10 @@ class Scorer:
             "milliseconds": {step: round(1000 * self._seconds[step] / read, 1) for step in (*STEPS, "total")},
         }
 
+    @property
+    def _recurs(self) -> bool:
+        return self._recipe.stages["extractor"] == "kmeans"
+
     def _compare(self, label: Label, trace: Trace | None) -> None:
         illegible = np.array([word.box for word in label.words or () if word.text == ILLEGIBLE]).reshape(-1, 4)
 
@@ -88,7 +92,7 @@ class Scorer:
     def _try_extractor(self, label: Label, words: Sequence[TrueWord]) -> None:
         picture = first_picture(contents(label.image), self._max_pixels)
         crops = list(extraction.true_lines(picture, words))
-        if self._recipe.stages["extractor"] == "kmeans":
+        if self._recurs:
             self._recurrences += [recurrent_kmeans.cluster(crop)[1] for crop in crops]
         if not label.mask:
             return
