@@ -36,6 +36,12 @@ class Word:
 
 
 @dataclass(frozen=True)
+class UnreadLine:
+    box: tuple[int, int, int, int]
+    script: str | None
+
+
+@dataclass(frozen=True)
 class Page:
     url: str
     title: str
@@ -56,6 +62,8 @@ class Image:
     image_urls: tuple[str, ...]
     page_urls: tuple[str, ...]
     pages: tuple[Page, ...]
+    unread: tuple[UnreadLine, ...]  # lines that were found, but that nothing could read
+    unread_lines: int | None  # how many; None if it was read before they were counted
 
 
 def image(connection: Connection, sha256: str) -> Image | None:
@@ -119,6 +127,6 @@ def _image(row: Row[Any], served: list[Row[Any]], shown: list[Row[Any]]) -> Imag
             pages[each.url] = Page(each.url, each.title or "", each.alt)
     words = tuple(Word(text, (x0, y0, x1, y1), sure) for line in row.lines for text, x0, y0, x1, y1, sure in line)
     facts = (row.sha256, row.format, row.width, row.height, row.byte_count, row.reader, row.indexed_at)
-    return Image(
-        *facts, text_of(row.lines), words, tuple(each.url for each in served), tuple(pages), tuple(pages.values())
-    )
+    sources = (tuple(each.url for each in served), tuple(pages), tuple(pages.values()))
+    unread = tuple(UnreadLine((x0, y0, x1, y1), script) for script, x0, y0, x1, y1 in row.unread or ())
+    return Image(*facts, text_of(row.lines), words, *sources, unread, None if row.unread is None else len(unread))

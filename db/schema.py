@@ -93,7 +93,19 @@ images = Table(
     Column("reader", Text, nullable=False),  # the method, its version and its languages
     Column("indexed_at", Double, nullable=False),
     Column("lines", JSON, nullable=False),  # lines of [text, left, top, right, bottom, confidence]
+    Column("unread", JSON(none_as_null=True)),  # [script, left, top, right, bottom] each; null if never counted
     sqlite_autoincrement=True,
+)
+
+# `images.unread` counted by script. Summaries add up these few short rows, and never scan the images.
+unread_counts = Table(
+    "unread_counts",
+    metadata,
+    Column("image_id", Id, ForeignKey("images.id", ondelete="CASCADE"), primary_key=True),
+    Column("script", Text, primary_key=True),  # empty where it could not be told
+    Column("reader", Text, nullable=False),  # the image's, which says what language packs were tried
+    Column("lines", Integer, nullable=False),
+    sqlite_with_rowid=False,
 )
 
 thumbnails = Table(

@@ -8,14 +8,24 @@ from typing import TYPE_CHECKING, Any
 
 from inkdex.errors import InkdexError, UsageError
 from pipeline.errors import SetupError, UnreadableImage
-from pipeline.results import Reading, Word
+from pipeline.results import Reading, UnreadLine, Word
 
 if TYPE_CHECKING:
     from inkdex.index import Index
     from inkdex.reading import read
 
 __version__ = "0.1.0"
-__all__ = ["Index", "InkdexError", "Reading", "SetupError", "UnreadableImage", "UsageError", "Word", "read"]
+__all__ = [
+    "Index",
+    "InkdexError",
+    "Reading",
+    "SetupError",
+    "UnreadLine",
+    "UnreadableImage",
+    "UsageError",
+    "Word",
+    "read",
+]
 
 _LAZY = {"Index": "inkdex.index", "read": "inkdex.reading"}
 

@@ -24,11 +24,12 @@ from db.index.ranking import Match
 from db.ledger import frontier, removal, reports, seeding
 from db.ledger.reports import Problem
 from db.schema import FAILED, SKIPPED, urls
-from inkdex import progress
+from inkdex import progress, unread
 from inkdex.errors import InkdexError, UsageError
 from inkdex.faults import explained
 from inkdex.progress import Report, Status
 from inkdex.settings import Settings
+from inkdex.unread import Unread
 
 if TYPE_CHECKING:
     from crawler.seeds import BadSeed, Seed
@@ -149,6 +150,16 @@ class Index:
     @explained()
     def report(self, crawl_id: int | None = None) -> Report:
         return self._database.read(progress.report, crawl_id)
+
+    @explained()
+    def unread(self, crawl_id: int | None = None) -> Unread:
+        """The lines that were found but not read, in a crawl's images or in all, and what would help."""
+        return self._database.read(unread.summary, crawl_id)
+
+    @explained()
+    def advice(self, image: catalogue.Image) -> tuple[str, ...]:
+        """What would get one image's unread lines read."""
+        return self._database.read(unread.advice_for, image)
 
     @explained()
     def crawls(self, limit: int = 20, *, crawl_id: int | None = None) -> list[reports.Crawl]:

@@ -8,6 +8,8 @@ from db.ledger import reports
 from db.ledger.reports import Counts, Problem
 from db.ledger.seeding import in_crawl
 from db.schema import DONE, FAILED, IMAGE, PAGE, SKIPPED
+from inkdex import unread
+from inkdex.unread import Unread
 
 MOST_REMARKS = 3
 
@@ -31,6 +33,7 @@ class Report(Status):
     reached: bool  # whether any seed answered with something to index
     stopped: bool  # whether it has URLs that `resume` would take up
     remarks: tuple[str, ...]  # once finished: why a seed, or the whole crawl, gave nothing
+    unread: Unread
 
 
 def status(connection: Connection, crawl_id: int | None) -> Status:
@@ -42,9 +45,8 @@ def report(connection: Connection, crawl_id: int | None) -> Report:
     finished = not now.pending and reports.is_finished(connection, crawl_id)
     reached = reports.reached_a_seed(connection, crawl_id)
     remarks = _why_nothing(connection, crawl_id, now) if finished else []
-    return Report(
-        now.pages, now.images, crawl_id, finished, reached, reports.was_stopped(connection, crawl_id), tuple(remarks)
-    )
+    stopped, missed = reports.was_stopped(connection, crawl_id), unread.summary(connection, crawl_id)
+    return Report(now.pages, now.images, crawl_id, finished, reached, stopped, tuple(remarks), missed)
 
 
 def _why_nothing(connection: Connection, crawl_id: int | None, now: Status) -> list[str]:

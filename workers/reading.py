@@ -12,6 +12,7 @@ from db.ledger.readings import Read, Result
 from db.schema import FAILED, SKIPPED
 from pipeline.errors import SetupError, UnreadableImage
 from pipeline.methods import Recipe
+from pipeline.results import Reading
 from workers import broker
 from workers.broker import Casualty
 from workers.plan import Plan
@@ -77,8 +78,14 @@ def _read(station: Station, read: Read, data: bytes) -> None:
 
 def _result(data: bytes, plan: Plan) -> Result:
     reading, thumbnail = _reader(plan.recipe).read_with_thumbnail(data, max_pixels=plan.max_pixels)
+    return result_of(reading, thumbnail, len(data), plan.recipe.label)
+
+
+def result_of(reading: Reading, thumbnail: bytes, byte_count: int, reader: str) -> Result:
+    """A reading as the database stores it."""
     lines = [[[word.text, *word.box, round(word.confidence, 3)] for word in line] for line in reading.lines]
-    return Result(reading.format, reading.width, reading.height, len(data), plan.recipe.label, lines, thumbnail)
+    unread = [[line.script, *line.box] for line in reading.unread]
+    return Result(reading.format, reading.width, reading.height, byte_count, reader, lines, thumbnail, unread)
 
 
 def _reject(station: Station, read: Read, state: str, reason: str) -> None:

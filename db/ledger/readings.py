@@ -1,12 +1,13 @@
 """Downloaded bytes on their way to the index. Each distinct SHA-256 is read once."""
 
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, or_, select, update
 
+from db import unread_counts
 from db.database import insert_new, lock
 from db.index import postings
 from db.ledger import frontier, leases, removal, visits
@@ -46,6 +47,7 @@ class Result:
     reader: str
     lines: list[list[list[Any]]]
     thumbnail: bytes
+    unread: Sequence[Sequence[Any]] = ()  # as in `images.unread`
 
 
 def downloaded(
@@ -142,9 +144,11 @@ def _save(connection: Connection, sha256: str, result: Result) -> int:
         "byte_count": result.byte_count,
         "reader": result.reader,
         "lines": result.lines,
+        "unread": result.unread,
     }
     if image_id := connection.scalar(_IMAGE, {"digest": sha256}):
         postings.remove(connection, image_id)
+        unread_counts.remove(connection, image_id)
         connection.execute(update(images).where(images.c.id == image_id), columns)
         connection.execute(delete(thumbnails).where(thumbnails.c.image_id == image_id))
     else:
@@ -152,4 +156,5 @@ def _save(connection: Connection, sha256: str, result: Result) -> int:
         image_id = connection.execute(_ADD_IMAGE, row).scalar_one()
     connection.execute(thumbnails.insert(), {"image_id": image_id, "webp": result.thumbnail})
     postings.add(connection, image_id, result.lines, result.width, result.height)
+    unread_counts.add(connection, image_id, result.reader, (script for script, *_ in result.unread))
     return image_id

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, bindparam, case, func, literal, or_, select, true, update
+from sqlalchemy import ColumnElement, Connection, bindparam, case, exists, func, literal, or_, select, true, update
 
 from db.database import insert_new, upsert
 from db.ledger import frontier
@@ -24,6 +24,13 @@ def options_of(connection: Connection, crawl_id: int) -> tuple[dict[str, Any], f
     """A crawl's options, and when it began."""
     row = connection.execute(select(crawls.c.options, crawls.c.created_at).where(crawls.c.id == crawl_id)).one()
     return row.options, row.created_at
+
+
+def languages_in_use(connection: Connection) -> list[str]:
+    """Each list of language packs, such as `kor+eng`, that some site is read with. The longest come first."""
+    lang = crawls.c.options["recipe"]["lang"].as_string()
+    lists = connection.scalars(select(lang).where(exists().where(sites.c.crawl_id == crawls.c.id)))
+    return sorted(set(filter(None, lists)), key=lambda each: (-each.count("+"), each))
 
 
 def in_crawl(crawl_id: int | None) -> list[ColumnElement[bool]]:

@@ -10,10 +10,11 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
+from inkdex import advice
 from inkdex.cli import options
 from inkdex.errors import InkdexError
 from inkdex.settings import Settings
-from inkdex.terminal import plain, print_json, say
+from inkdex.terminal import counted, plain, print_json, say
 from pipeline.cores import usable_cores
 from pipeline.methods import Recipe
 from pipeline.results import Reading
@@ -59,7 +60,7 @@ def read(
     with closing(outcomes), bar:
         for file, outcome in zip(bar.track(files, description="Reading"), outcomes, strict=True):
             failures += isinstance(outcome, str)
-            _show(file, outcome, as_json=as_json, headed=files != paths[:1])
+            _show(file, outcome, lang, as_json=as_json, headed=files != paths[:1])
     if failures:
         raise Exit(1)
 
@@ -71,18 +72,38 @@ def _files_in(folder: Path) -> Iterator[Path]:
         yield from (file for file in files if file.suffix.lower() not in COMPANIONS and not file.is_fifo())
 
 
-def _show(file: Path, outcome: Reading | str, *, as_json: bool, headed: bool) -> None:
+def _show(file: Path, outcome: Reading | str, lang: str, *, as_json: bool, headed: bool) -> None:
     if isinstance(outcome, str):
         if as_json:
             print_json({"file": str(file), "error": outcome})
         else:
             say(f"{file}: error: {outcome}")
-    elif as_json:
-        size = {"width": outcome.width, "height": outcome.height, "format": outcome.format}
-        print_json({"file": str(file), **size, "text": outcome.text, "words": [asdict(word) for word in outcome.words]})
-    elif headed:
-        print(plain(f"== {file}"), *map(plain, outcome.text.splitlines() or ["(no text)"]), "", sep="\n", flush=True)
-    elif outcome.lines:
-        print(*map(plain, outcome.text.splitlines()), sep="\n")
-    else:
-        say(f"{file}: no text")
+        return
+    packs = lang.split("+")
+    causes = advice.count_causes((line.script for line in outcome.unread), packs)
+    remedies = advice.advise(causes, packs, advice.READ_AGAIN)
+    if as_json:
+        print_json({"file": str(file), **_record(outcome), "advice": remedies})
+        return
+    lines = outcome.text.splitlines()
+    missed = f"{counted(len(outcome.unread), 'line')} could not be read"
+    notes = [f"{missed}. {' '.join(remedies)}"] if outcome.unread else [] if lines else ["no text"]
+    if headed:
+        print(*map(plain, [f"== {file}", *lines, *(f"({note})" for note in notes)]), "", sep="\n", flush=True)
+        return
+    if lines:
+        print(*map(plain, lines), sep="\n", flush=True)
+    for note in notes:
+        say(f"{file}: {note}")
+
+
+def _record(reading: Reading) -> dict[str, object]:
+    return {
+        "width": reading.width,
+        "height": reading.height,
+        "format": reading.format,
+        "text": reading.text,
+        "words": [asdict(word) for word in reading.words],
+        "unread": [asdict(line) for line in reading.unread],
+        "unread_lines": len(reading.unread),
+    }

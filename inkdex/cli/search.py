@@ -11,6 +11,7 @@ from inkdex.terminal import plain, print_json, say
 
 if TYPE_CHECKING:
     from db.index.search import Hit
+    from inkdex.index import Index
 
 LONGEST_TEXT = 160
 
@@ -57,7 +58,13 @@ def search(
         if results.next_cursor:
             say(f"There are more: raise --limit, or add --cursor {results.next_cursor}")
         elif not results:
-            say("No image matches." if index.recent(1) else "The index has no words yet: run `inkdex crawl URL` first.")
+            say("No image matches." if index.recent(1) else _why_no_words(index))
+
+
+def _why_no_words(index: "Index") -> str:
+    if sentences := index.unread().sentences:
+        return " ".join(["The index has no words yet.", *sentences])
+    return "The index has no words yet: run `inkdex crawl URL` first."
 
 
 def _described(place: int, hit: "Hit") -> str:

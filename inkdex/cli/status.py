@@ -23,16 +23,19 @@ def status(
         bool, Option("--watch", help="Keep showing it, with queues, workers, rates and time left.")
     ] = False,
 ) -> None:
-    """Count the pages and images in each state."""
+    """Count the pages and images in each state, and the lines that could not be read."""
     from inkdex.index import Index
 
     with Index() as index:
         if watch:
             _watch(index, as_json)
         elif as_json:
-            print_json(asdict(index.status()) | {"distinct_images": index.image_count()})
+            totals = {"distinct_images": index.image_count(), "unread": asdict(index.unread())}
+            print_json(asdict(index.status()) | totals)
         else:
             print(f"{_table(index.status())}\n{counted(index.image_count(), 'distinct image')} in the index.")
+            for sentence in index.unread().sentences:
+                print(plain(sentence))
 
 
 def _table(now: "Status") -> str:
@@ -48,7 +51,7 @@ def _watch(index: "Index", as_json: bool) -> None:
     console, cluster = Console(), index.cluster()
     rates = {"pages": Rate(), "images": Rate()}
     while True:
-        now, backlog = index.status(), cluster.backlog()
+        now, unread, backlog = index.status(), index.unread(), cluster.backlog()
         per_second = {kind: round(rate.after(getattr(now, kind)), 2) for kind, rate in rates.items()}
         waits = [
             getattr(now, kind).pending / rate if rate else None
@@ -58,10 +61,10 @@ def _watch(index: "Index", as_json: bool) -> None:
         seconds_left = None if None in waits else round(max(filter(None, waits), default=0))
         live = {"per_second": per_second, "seconds_left": seconds_left, "backlog": backlog and asdict(backlog)}
         if as_json:
-            print_json(asdict(now) | live)
+            print_json(asdict(now) | live | {"unread": asdict(unread)})
         else:
             console.clear()
-            print(_table(now), "", *_live_lines(**live), "", sep="\n", flush=True)
+            print(_table(now), "", *_live_lines(**live), *map(plain, unread.sentences), "", sep="\n", flush=True)
         time.sleep(WATCH_SECONDS)
 
 

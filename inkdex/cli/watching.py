@@ -50,7 +50,7 @@ def watch(index: Index, crawl_id: int | None, workers: int | None, warc: Iterabl
         raise typer.Exit(INTERRUPTED) from None
     print(f"Finished in {time.monotonic() - began:.1f} s.")
     print(f"Pages:  {describe(report.pages)}\nImages: {describe(report.images)}")
-    for remark in report.remarks:
+    for remark in (*report.remarks, *report.unread.sentences):
         print(plain(remark))
     if any(counts.skipped or counts.failed for counts in (report.pages, report.images)):
         print("`inkdex errors` lists what was skipped or failed, and why.")

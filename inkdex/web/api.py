@@ -12,6 +12,7 @@ from db.index.search import Hit
 from db.ledger.reports import Crawl, Problem
 from inkdex.progress import Report, Status
 from inkdex.seeding import Seeding
+from inkdex.unread import Unread
 from inkdex.web.inputs import Choices, CrawlId, Search, TheImage, TheIndex, start_crawl
 
 router = APIRouter(prefix="/api")
@@ -23,6 +24,16 @@ Limit = Annotated[int, Query(ge=1, le=1000, description="Most to list")]
 class Found:
     results: tuple[Hit, ...]
     next_cursor: str | None
+
+
+@dataclass(frozen=True)
+class ImageWithAdvice(Image):
+    advice: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class IndexStatus(Status):
+    unread: Unread
 
 
 @dataclass(frozen=True)
@@ -44,9 +55,9 @@ def search(index: TheIndex, asked: Annotated[Search, Query()]) -> Found:
 
 
 @router.get("/images/{image_id}", tags=["Search"])
-def image(found: TheImage) -> Image:
-    """An image's words, URLs and pages. Its id is the SHA-256 of its bytes."""
-    return found
+def image(index: TheIndex, found: TheImage) -> ImageWithAdvice:
+    """An image's words, unread lines, URLs and pages. Its id is the SHA-256 of its bytes."""
+    return ImageWithAdvice(**vars(found), advice=index.advice(found))
 
 
 @router.get("/images/{image_id}/thumbnail", tags=["Search"], response_class=Response)
@@ -71,7 +82,7 @@ def crawls(index: TheIndex, limit: Limit = 20) -> list[Crawl]:
 
 @router.get("/crawls/{crawl_id}", tags=["Crawls"])
 def crawl(index: TheIndex, crawl_id: CrawlId) -> Report:
-    """A crawl's progress and, if it found nothing, why."""
+    """A crawl's progress, its unread lines and, if it found nothing, why."""
     return index.report(crawl_id)
 
 
@@ -102,9 +113,9 @@ def resume(index: TheIndex, crawl_id: CrawlId) -> Changed:
 
 
 @router.get("/status", tags=["Index"])
-def status(index: TheIndex) -> Status:
-    """Pages and images by state, over all crawls."""
-    return index.status()
+def status(index: TheIndex) -> IndexStatus:
+    """Pages and images by state, and the lines that could not be read, over all crawls."""
+    return IndexStatus(**vars(index.status()), unread=index.unread())
 
 
 @router.get("/audit", tags=["Index"])

@@ -1,5 +1,6 @@
 """Health checks and Prometheus metrics. The figures are the whole cluster's, read from SQL and Redis."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
 
@@ -30,7 +31,7 @@ def ready(index: TheIndex) -> dict[str, str]:
 
 @router.get("/metrics", response_class=Response)
 def metrics(request: Request, index: TheIndex) -> Response:
-    """URLs by state, queue lengths, the spool and the workers, for Prometheus."""
+    """URLs by state, unread lines, queue lengths, the spool and the workers, for Prometheus."""
     return Response(
         generate_latest(_Figures(index, request.app.state.cluster.backlog())), media_type=CONTENT_TYPE_LATEST
     )
@@ -48,6 +49,7 @@ class _Figures(Collector):
                 urls.add_metric([kind, state], count)
         yield urls
         yield GaugeMetricFamily("inkdex_images", "Distinct images in the index", self._index.image_count())
+        yield from self._unread()
         yield GaugeMetricFamily("inkdex_redis_up", "Whether Redis answers", int(bool(self._backlog)))
         if backlog := self._backlog:
             queues = GaugeMetricFamily("inkdex_queue_length", "Messages in each queue", labels=["queue"])
@@ -62,3 +64,14 @@ class _Figures(Collector):
             yield GaugeMetricFamily(
                 "inkdex_readers", "Their reading processes", sum(each.readers for each in backlog.workers)
             )
+
+    def _unread(self) -> Iterator[GaugeMetricFamily]:
+        unread = self._index.unread()
+        by_script = Counter({"unknown": 0})
+        for each in unread.scripts:
+            by_script[each.script or "unknown"] += each.lines
+        lines = GaugeMetricFamily("inkdex_unread_lines", "Lines that were found but not read", labels=["script"])
+        for script, count in by_script.items():
+            lines.add_metric([script], count)
+        yield lines
+        yield GaugeMetricFamily("inkdex_unread_images", "Distinct images with such lines", unread.images)

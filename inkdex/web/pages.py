@@ -54,7 +54,7 @@ def search(request: Request, index: TheIndex, asked: Annotated[Search, Query()])
 
 @router.get("/images/{image_id}")
 def image(request: Request, index: TheIndex, found: TheImage, q: str = "") -> Response:
-    return page(request, "image.html", image=found, q=q, matches=index.matches(found, q))
+    return page(request, "image.html", image=found, q=q, matches=index.matches(found, q), advice=index.advice(found))
 
 
 @router.get("/crawls")

@@ -31,12 +31,12 @@ def find(lang: str) -> dict[str, Path]:
             raise SetupError(f"{lang!r} is no list of language packs: join their names with +, as in kor+eng")
         files = [path for folder in folders if (path := folder / f"{name}.traineddata").is_file()]
         if not files:
-            raise SetupError(f"the language pack {name!r} is not installed: {_how_to_install(name)}")
+            raise SetupError(f"the language pack {name!r} is not installed: {how_to_install(name)}")
         found[name] = files[0]
     return found
 
 
-def _how_to_install(name: str) -> str:
+def how_to_install(name: str) -> str:
     if name in ON_PYPI:
         return f"run `pip install tessdata-fast-{name}`"
     return (

@@ -2,15 +2,12 @@ import subprocess
 import sys
 
 import pytest
-from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import func, select, text
 
 from db import migrations, schema
 from db.database import Database, DatabaseError
-from inkdex.index import Index
-from tests import indexing
 
 
 def test_migrations_build_the_schema_that_the_code_expects(database):
@@ -33,18 +30,6 @@ def test_processes_that_start_together_migrate_once(database_url):
         starter.stdin.flush()
     assert [starter.wait(60) for starter in starters] == [0, 0, 0]
     assert Database(database_url).read(migrations.current) == migrations.revisions()[-1]
-
-
-def test_an_index_of_the_second_schema_is_upgraded_whole(database_url, monkeypatch):
-    with monkeypatch.context() as older:
-        upgrade = command.upgrade
-        older.setattr(command, "upgrade", lambda config, _: upgrade(config, "0002"))
-        with Index(database_url=database_url) as index:
-            assert index._database.read(migrations.current) == "0002"
-            indexing.add(index, "Older words")
-    with Index(database_url=database_url) as index:
-        assert index._database.read(migrations.current) == migrations.revisions()[-1]
-        assert [hit.text for hit in index.search("older")] == ["Older words"]
 
 
 def test_a_newer_schema_is_refused(database, database_url):

@@ -1,0 +1,46 @@
+"""Indexes as earlier releases wrote them. Their rows are spelt out, as today's code would write others."""
+
+import pytest
+from alembic import command
+from sqlalchemy import JSON, column, table
+
+from db import migrations
+from db.database import Database
+from db.index.tables import keywords, vocabulary
+from db.schema import urls
+from inkdex.index import Index
+from tests import indexing
+
+NAMES = ("id", "sha256", "format", "width", "height", "byte_count", "reader", "indexed_at")
+OLD_IMAGES = table("images", *map(column, NAMES), column("lines", JSON))
+
+
+def write_old_index(url, revision, monkeypatch, tokens_by_text):
+    with monkeypatch.context() as older:
+        upgrade = command.upgrade
+        older.setattr(command, "upgrade", lambda config, _: upgrade(config, revision))
+        database = Database(url)
+    assert database.read(migrations.current) == revision
+    with database.writing() as connection:
+        for id_, (text, tokens) in enumerate(tokens_by_text.items(), 1001):
+            row = dict(zip(NAMES, (id_, f"{id_:064}", "png", 600, 400, 1000, "hybrid/2 eng", 1.0), strict=True))
+            connection.execute(OLD_IMAGES.insert(), row | {"lines": [[[w, 0, 0, 50, 20, 0.9] for w in text.split()]]})
+            served = {"key": b"%d" % id_, "url": f"https://a.example/{id_}.png", "kind": "image", "state": "done"}
+            connection.execute(urls.insert(), served | {"image_id": id_})
+            weights = b"\x80" * len(tokens.split())
+            connection.execute(keywords.insert(), {"image_id": id_, "tokens": f" {tokens} ", "weights": weights})
+        words = {word for tokens in tokens_by_text.values() for word in tokens.split() if len(word) >= 3}
+        connection.execute(vocabulary.insert(), [{"token": word, "backwards": word[::-1]} for word in words])
+    database.close()
+
+
+@pytest.mark.parametrize("revision", ["0002", "0003"])
+def test_an_older_index_opens_whole_and_its_images_have_no_count(database_url, monkeypatch, revision):
+    write_old_index(database_url, revision, monkeypatch, {"Older words": "older words"})
+    with Index(database_url=database_url) as index:
+        assert index._database.read(migrations.current) == migrations.revisions()[-1]
+        (hit,) = index.search("older")
+        assert (hit.text, hit.image_urls) == ("Older words", ("https://a.example/1001.png",))
+        assert (hit.unread, hit.unread_lines, index.unread().lines) == ((), None, 0)
+        indexing.add(index, "Newer words", unread=["Georgian"])
+        assert (len(index.search("words")), index.unread().lines) == (2, 1)
