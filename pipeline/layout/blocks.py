@@ -8,10 +8,12 @@ from statistics import median
 from pipeline.layout.boxes import Words, around
 
 CORE = 0.2  # of its size, left off a line's top and bottom, where it may touch its neighbours
-STEM = 0.22  # of a Latin line's full height: what ascenders add, and descenders too
-LATIN = re.compile(r"[ -ɏ₠-₿]+")
-ASCENDS = re.compile(r"[^acegmnopqrsuvwxyz .,:;=+~-]")
-DESCENDS = re.compile(r"[gjpqyç()\[\]|@$]")
+STEM = 0.22  # of a line's full height: what ascenders add, and descenders too
+STEMMED = re.compile(r"[ -\u06ff\u2010-\u20bf]+")  # Latin, Greek, Cyrillic, Hebrew and Arabic
+ASCENDS = re.compile(
+    r"[^acegmnopqrsuvwxyz .,:;=+~\-авгдежзиклмнопрстухцчшщъыьэюяαγεηικμνοπρςστυφχψωא-כם-תءبجحدرسصعمهةوىي]"
+)
+DESCENDS = re.compile(r"[gjpqyç()\[\]|@$друфβγζημξρςφχψךןףץקإبرزوي]|[جحخسشصضعغقلمنى]\b")
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -41,7 +43,7 @@ def level_block(line: Words, mirrored: bool) -> Block:
     left, top, right, bottom = around(word.box for word in line)
     text = " ".join(word.text for word in line)
     above = below = 0.0
-    if LATIN.fullmatch(text):
+    if STEMMED.fullmatch(text):
         above, below = (0 if ASCENDS.search(text) else STEM), (0 if DESCENDS.search(text) else STEM)
     height = max(bottom - top, 1)
     size = height / (1 - above - below)

@@ -57,7 +57,8 @@ def is_prose(strip: Blocks) -> bool:
         return False
     full = FULL * breadth(strip)
     filled = most(lambda block: block.width >= full, strip[:-1])
-    flows = strip[0].text[:1].isupper() and most(runs_on, strip[1:])
+    in_sentences = strip[0].text[:1].isupper() or any(SENTENCE_END.search(block.text) for block in strip)
+    flows = in_sentences and most(runs_on, strip[1:])
     return (filled or flows) if words >= PROSE_WORDS else (filled and flows)
 
 

@@ -3,7 +3,7 @@
 from statistics import median
 
 from pipeline.layout import content
-from pipeline.layout.blocks import Block, Blocks, bands, breadth, joined, strips, type_size
+from pipeline.layout.blocks import Block, Blocks, bands, joined, strips, type_size
 from pipeline.layout.columns import TIGHTER
 
 STAGGER = 0.85  # type sizes: lines of one cell are further apart, so these are cells of one row, centred on each other
@@ -14,8 +14,11 @@ BRIM = 0.7  # of the column's breadth: what a line and the next word must fill f
 
 def by_rows(blocks: Blocks) -> Blocks:
     table = strips(blocks)
-    room = {block: width for strip, width in zip(table, map(breadth, table), strict=True) for block in strip}
     levels = _levels(blocks)
+    cells = {block for level in levels if len(level) > 1 for block in level}  # a heading may be broader than its column
+    room: dict[Block, float] = {}
+    for strip in table:
+        room |= dict.fromkeys(strip, max((block.width for block in strip if block in cells), default=0))
     steps = [_step(levels[number - 1], levels[number]) for number in range(1, len(levels))]
     usual = median(sorted(steps)[len(steps) // 2 :]) if steps else 0.0  # between rows, though half may be wraps
     labels = set(table[0])
@@ -58,19 +61,19 @@ def _continues(upper: Blocks, level: Blocks, columns: int, tight: bool, room: di
         if not over:
             return False
         above = max(over, key=lambda other: other.middle)
-        if not _could_wrap(above, block, room[block]):
+        if not _could_wrap(above, block, room[block], tight):
             return False
         if not (content.runs_on(block) or (tight and not full)):
             return False
     return True
 
 
-def _could_wrap(above: Block, block: Block, room: float) -> bool:
+def _could_wrap(above: Block, block: Block, room: float, tight: bool) -> bool:
     left, _, right, _ = block.lines[0][0].box
     return (
         block.middle - above.middle < LEADING * above.size
         and min(block.size, above.size) > SAME_TYPE * max(block.size, above.size)
-        and above.width + right - left > BRIM * room
+        and (above.width + right - left > BRIM * room or (tight and content.runs_on(block)))
         and not (content.is_value(above) and content.is_value(block))
     )
 

@@ -23,7 +23,7 @@ def vertical_blocks(lines: Sequence[Words]) -> tuple[Blocks, list[Words]]:
     width, height = right - left, bottom - top
     free = np.array(upright) | [sum(len(word.text) for word in line) <= SCRAP for line in lines]
     blocks, taken = [], set()
-    for seed in np.flatnonzero(upright):
+    for seed in np.flatnonzero(upright).tolist():
         if not free[seed]:
             continue
         free[seed] = False
@@ -35,7 +35,7 @@ def vertical_blocks(lines: Sequence[Words]) -> tuple[Blocks, list[Words]]:
             below = (-apart > np.minimum(width, width[one]) / 2) & (-shared < BELOW * width[one])
             found = np.flatnonzero(free & (beside | below))
             free[found] = False
-            members.extend(found)
+            members += found.tolist()
         taken.update(members)
         blocks.append(_block([lines[number] for number in members], float(np.median(width[members]))))
     return blocks, [line for number, line in enumerate(lines) if number not in taken]

@@ -107,6 +107,12 @@ TABLES = {
         *table([("Total fat", "8 g", "10%"), ("Sodium", "160 mg", "7%"), ("Protein", "3 g", "")], (0, 200, 350)),
         line("Daily values are based on an average diet", 0, 190),
     ],
+    "wrapped label under a broad heading": [
+        line("Lunch of the day", 170, 50, size=30),
+        *stack(["Salmon fillet with", "beans"], 0),
+        line("$18.00", 500, 100),
+        *table(MENU[2:], (0, 500), y=160),
+    ],
     "subheadings": [
         *[line("Starters", 0, 70), *table(MENU[:2], (0, 500))],
         *[line("Desserts", 0, 190), *table(MENU[2:], (0, 500), y=220)],
@@ -170,6 +176,7 @@ COLUMNS = {
         *stack(SEQUEL[:3] + STORY, 380),
     ],
     "prose beside links": stack([*FRUIT, "Figs"], 0) + stack(STORY, 200),
+    "two short blocks": stack(["left one", "left two"], 0) + stack(["right one", "right two"], 360),
     "prose above a table": stack(STORY, 0) + stack(SEQUEL, 420) + table(MENU, (0, 700), y=270),
     "bullets": stack([f"• {item}" for item in FRUIT], 0) + stack([f"• {item}" for item in TOOLS], 300),
     "lists of different spacing": stack(FRUIT * 2, 0) + stack(TOOLS * 2, 300, step=41),
