@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, select
 
 from db import catalogue
-from db.index.tokens import TOKEN, is_unspaced, tokens
+from db.index.tokens import WRITTEN_TOKEN, is_unspaced, tokens
 from db.schema import appearances, images, page_texts, urls
 
 SHORTEST_WORD = 3
@@ -95,7 +95,7 @@ def _words(lines: Sequence[Sequence[Sequence[Any]]]) -> Iterator[tuple[str, str]
     for line in lines:
         for text, *_, confidence in line:
             if confidence >= LEAST_CONFIDENCE:
-                for unspaced, run in groupby(TOKEN.findall(text), is_unspaced):
+                for unspaced, run in groupby(WRITTEN_TOKEN.findall(text), is_unspaced):
                     for written in ["".join(run)] if unspaced else run:
                         if len(folded := "".join(tokens(written))) >= (2 if unspaced else SHORTEST_WORD):
                             yield folded, written

@@ -1,18 +1,21 @@
 """What a reader may have made of a word: one letter off, glued to a neighbour, or broken in two."""
 
 import json
+import re
 import string
+import unicodedata
 
 from sqlalchemy import Connection, text
 
 from db.index.query import Phrase
-from db.index.tokens import is_unspaced
+from db.index.tokens import fold, is_unspaced
 
 SHORTEST_MISREAD, LONGEST_MISREAD = 4, 30  # one letter off a shorter word is simply another word
 SHORTEST_GLUED = 3
 GLUED_SCAN = 100  # tokens looked at in each direction
 MOST_MISREADS, MOST_GLUED = 20, 10
 LAST_CHARACTER = "\U0010ffff"
+ARABIC_WORD = re.compile("[\u0620-\u06d3]+")
 PARTICLES = ("에서", "으로", "에게", "부터", "까지", *"은는이가을를의에와과도로만")
 
 # The candidates that exist, and the tokens that start or end with the word, in one round trip. The hundreds of
@@ -52,6 +55,12 @@ def near_misses(connection: Connection, phrase: Phrase) -> list[Phrase]:
     return [*(Phrase((token,)) for token in dict.fromkeys(misread + glued[:MOST_GLUED])), *map(Phrase, broken)]
 
 
+def joined(first: Phrase, second: Phrase) -> list[Phrase]:
+    """Two words of a query as one, in Arabic script, where a space is often typed for the Persian half space."""
+    word = "".join(first.tokens + second.tokens)
+    return [Phrase((word,))] if first.forgiving and second.forgiving and ARABIC_WORD.fullmatch(word) else []
+
+
 def _edits(word: str) -> list[str]:
     """The likeliest kinds first, for when there are too many."""
     letters, cuts = _alphabet(word), [(word[:place], word[place:]) for place in range(len(word) + 1)]
@@ -69,13 +78,12 @@ def _is_glued(word: str, token: str) -> bool:
 
 
 def _alphabet(word: str) -> str:
-    """ASCII, or the small letters around the word's own in Unicode, which are its script's."""
+    """ASCII, or the folded letters and vowel signs around the word's own in Unicode, which are its script's."""
     if word.isascii():
         return string.ascii_lowercase + string.digits
     block = ord(max(word)) & ~0x7F
-    return "".join(
-        letter for letter in map(chr, range(block, block + 0x80)) if letter.isalpha() and not letter.isupper()
-    )
+    letters = (each for each in map(chr, range(block, block + 0x80)) if unicodedata.category(each)[0] in "LM")
+    return "".join(letter for letter in letters if fold(letter) == letter)
 
 
 def _look_up(connection: Connection, word: str, candidates: list[str]) -> set[str]:

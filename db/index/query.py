@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
-from db.index.tokens import tokens
+from db.index.tokens import spellings, tokens
 
 MAX_LENGTH, MAX_TERMS = 1000, 32
 FORMATS = ("jpeg", "png", "gif", "webp", "avif", "svg", "bmp", "tiff", "ico")
@@ -64,15 +64,16 @@ def parse(text: str, max_length: int = MAX_LENGTH, max_terms: int = MAX_TERMS) -
     joining = False
     for place, piece in enumerate(pieces):
         word = piece["word"] or ""
-        phrase = Phrase(tuple(tokens(piece[0])), word.endswith("*"), forgiving=bool(word) and not word.endswith("*"))
+        is_prefix = word.endswith("*")
+        phrases = tuple(Phrase(each, is_prefix, bool(word) and not is_prefix) for each in spellings(piece[0]) if each)
         if named := FILTER.fullmatch(word):
             filters[bool(piece["minus"])].append(_filter(named[1].lower().replace("-", "_"), named[2]))
         elif piece["minus"]:
-            unwanted.append(phrase)
+            unwanted.extend(phrases)
         elif word == "OR" and wanted and not joining and any(map(_is_wanted, pieces[place + 1 : place + 2])):
             joining = True
         else:
-            wanted.append((*wanted.pop(), phrase) if joining else (phrase,))
+            wanted.append((*wanted.pop(), *phrases) if joining else phrases)
             joining = False
     return Query(tuple(dict.fromkeys(wanted)), tuple(unwanted), tuple(filters[False]), tuple(filters[True]))
 

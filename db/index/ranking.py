@@ -3,6 +3,7 @@
 A score depends on the image and the query alone, so the order of results holds while the index grows.
 """
 
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -89,10 +90,10 @@ def matches(words: Sequence[Word], groups: Sequence[Group]) -> list[Match]:
 def _match(word: Word, first: int, count: int, exact: bool) -> Match:
     own = tokens(word.text)
     spans = _spans(word.text) if not word.text.isascii() and any(map(is_unspaced, own)) else []
-    if len(spans) != len(own):
+    if len(spans) != len(own) or not any(map(_width, word.text)):
         return Match(word.text, word.box, exact)
     start, end = spans[first][0], spans[first + count - 1][1]
-    widths = [1 if character.isascii() else 2 for character in word.text]
+    widths = [_width(character) for character in word.text]
     left, top, right, bottom = word.box
     low, high = sum(widths[:start]) / sum(widths), sum(widths[:end]) / sum(widths)
     if bottom - top > right - left:
@@ -103,7 +104,14 @@ def _match(word: Word, first: int, count: int, exact: bool) -> Match:
 
 
 def _spans(text: str) -> list[tuple[int, int]]:
-    return [found.span() for found in TOKEN.finditer(text)]
+    """Where each token is written. One character can fold to two tokens, as the Thai vowel am does."""
+    return [found.span() for found in TOKEN.finditer(text) for _ in tokens(found[0])]
+
+
+def _width(character: str) -> int:
+    if unicodedata.category(character) == "Mn":  # drawn over or under a letter
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in ("W", "F") else 1
 
 
 def _needle(phrase: Phrase) -> str:

@@ -4,14 +4,14 @@ import base64
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from sqlalchemy import Connection, and_, func, select
 
 from db import catalogue
 from db.catalogue import Image
 from db.index import engines, filtering, ranking
-from db.index.near_misses import near_misses
+from db.index.near_misses import joined, near_misses
 from db.index.query import Query, QueryError
 from db.index.ranking import Group, Match
 from db.index.tables import keywords
@@ -91,7 +91,12 @@ def matches_in(connection: Connection, image: Image, query: Query) -> list[Match
 
 
 def _forgiving(connection: Connection, query: Query) -> list[Group]:
-    return [Group(group, [miss for each in group for miss in near_misses(connection, each)]) for group in query.wanted]
+    near = {group: [miss for each in group for miss in near_misses(connection, each)] for group in query.wanted}
+    for first, second in pairwise(query.wanted):
+        both = joined(first[-1], second[0])
+        near[first] += both
+        near[second] += both
+    return [Group(group, list(dict.fromkeys(near[group]))) for group in query.wanted]
 
 
 def _ranked(

@@ -7,6 +7,7 @@ from sqlalchemy import JSON, column, table
 from db import migrations
 from db.database import Database
 from db.index.tables import keywords, vocabulary
+from db.ledger.frontier import key_of
 from db.schema import urls
 from inkdex.index import Index
 from tests import indexing
@@ -25,7 +26,8 @@ def write_old_index(url, revision, monkeypatch, tokens_by_text):
         for id_, (text, tokens) in enumerate(tokens_by_text.items(), 1001):
             row = dict(zip(NAMES, (id_, f"{id_:064}", "png", 600, 400, 1000, "hybrid/2 eng", 1.0), strict=True))
             connection.execute(OLD_IMAGES.insert(), row | {"lines": [[[w, 0, 0, 50, 20, 0.9] for w in text.split()]]})
-            served = {"key": b"%d" % id_, "url": f"https://a.example/{id_}.png", "kind": "image", "state": "done"}
+            address = f"https://a.example/{id_}.png"
+            served = {"key": key_of("image", address), "url": address, "kind": "image", "state": "done"}
             connection.execute(urls.insert(), served | {"image_id": id_})
             weights = b"\x80" * len(tokens.split())
             connection.execute(keywords.insert(), {"image_id": id_, "tokens": f" {tokens} ", "weights": weights})
@@ -44,3 +46,15 @@ def test_an_older_index_opens_whole_and_its_images_have_no_count(database_url, m
         assert (hit.unread, hit.unread_lines, index.unread().lines) == ((), None, 0)
         indexing.add(index, "Newer words", unread=["Georgian"])
         assert (len(index.search("words")), index.unread().lines) == (2, 1)
+
+
+def test_words_stored_in_persian_letters_or_other_digits_are_still_found(database_url, monkeypatch):
+    persian, arabic, hindi = "\u06a9تاب فارس\u06cc \u06f1\u06f4\u06f0\u06f2", "مدرسة عل\u0649", "वर्ष २०२५"
+    write_old_index(database_url, "0003", monkeypatch, {persian: persian, arabic: arabic, hindi: hindi, "Ёж": "еж"})
+    expected = {word: [text] for text in (persian, arabic, hindi, "Ёж") for word in (*text.split(), f'"{text}"')}
+    expected |= {"\u06a9ت*": [persian], "\u0643تاب": [persian], "1402": [persian], "2025": [hindi]}
+    with Index(database_url=database_url) as index:
+        assert {query: [hit.text for hit in index.search(query, exact=True)] for query in expected} == expected
+        assert [hit.text for hit in index.search("فارش\u06cc")] == [persian]  # a near miss, by the vocabulary
+        index.remove("https://a.example/1001.png")
+        assert not index.search("\u06a9تاب")
