@@ -115,3 +115,14 @@ def test_crawled_text_is_escaped_and_only_web_urls_become_links(index):
     problem = {"url": "javascript:alert(1)", "state": "skipped", "reason": "", "found_on": None}
     shown = {"crawl": index.crawls(1)[0], "report": index.report(crawl), "problems": [problem], "notice": "", "bad": 0}
     assert 'href="javascript' not in render("crawl.html", path="/", operator=True, **shown)
+
+
+def test_right_to_left_text_sets_its_own_direction(index):
+    image_id = indexing.add(index, "שלום עולם!", title="דף הבית!", alt="مرحبا!")
+    client = client_of(index)
+    results = client.get("/", params={"q": "שלום"}).text
+    assert 'dir="auto" value="שלום"' in results
+    assert '<span class="excerpt" dir="auto"> <mark>שלום</mark> עולם!' in " ".join(results.split())
+    page = client.get(f"/images/{image_id}").text
+    for shown in ('dir="auto">שלום עולם!</pre>', "<bdi>דף הבית!</bdi>", "<bdi>مرحبا!</bdi>"):
+        assert shown in page
