@@ -1,6 +1,7 @@
 """Lines that could not be read, wherever a person or a program meets them."""
 
 import json
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from inkdex import Index, Reading, UnreadLine, Word, advice, batch
 from inkdex.cli.read import read
 from inkdex.cli.search import search
 from inkdex.cli.status import status
+from inkdex.cli.watching import watch
 from tests import indexing
 from tests.inkdex.test_http import client_of
 from tests.pictures import encoded
@@ -80,6 +82,14 @@ def test_status_and_a_search_of_an_index_with_no_words_give_the_count(index, cap
     assert json.loads(capsys.readouterr().out)["unread"] == unread
     search(["menu"])
     assert "1 line in 1 image could not be read" in capsys.readouterr().err
+
+
+def test_the_summary_of_a_crawl_ends_with_the_count(index, monkeypatch, capsys):
+    indexing.add(index, "Menu", unread=[None])
+    monkeypatch.setattr(index, "follow", lambda crawl_id, **_: index.report(crawl_id))
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    watch(index, 1, None)
+    assert capsys.readouterr().out.endswith(f"0 failed\n1 line in 1 image could not be read.\n{BLURRED}\n")
 
 
 def test_the_server_shows_unread_lines_of_an_image_and_of_a_crawl(index):
