@@ -14,6 +14,14 @@ class Word:
 
 
 @dataclass(frozen=True)
+class UnreadLine:
+    """A line of text that was found, but that nothing could read."""
+
+    box: Box
+    script: str | None = None  # such as "Georgian", where that could be told
+
+
+@dataclass(frozen=True)
 class Reading:
     """An image's lines of words in reading order, with boxes on the image as a browser shows it."""
 
@@ -21,6 +29,7 @@ class Reading:
     height: int
     format: str
     lines: tuple[tuple[Word, ...], ...]
+    unread: tuple[UnreadLine, ...] = ()
 
     @property
     def words(self) -> tuple[Word, ...]:

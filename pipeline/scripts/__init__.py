@@ -1,0 +1,1 @@
+"""Writing systems: their letters, the order in which they are drawn, and their words."""
