@@ -18,10 +18,11 @@ class Decoded:
     width: int
     height: int
     scenes: tuple[Image.Image, ...]
+    scripts_without_font: tuple[str, ...] = ()  # such as "Georgian": an SVG has text in them that was not drawn
 
 
-def check_size(width: int, height: int, max_pixels: int) -> None:
+def check_size(width: int, height: int, max_pixels: int, smallest_side: int = SMALLEST_SIDE) -> None:
     if width * height > max_pixels:
         raise UnreadableImage(f"too large: {width} x {height} is over the limit of {max_pixels:,} pixels")
-    if min(width, height) < SMALLEST_SIDE:
+    if min(width, height) < smallest_side:
         raise UnreadableImage(f"too small to hold text: {width} x {height} pixels")
