@@ -1,0 +1,1 @@
+"""The CSS that browsers have and resvg lacks, reduced to plain values on each element."""

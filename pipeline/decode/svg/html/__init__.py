@@ -1,0 +1,1 @@
+"""The HTML in a `<foreignObject>`, laid out and redrawn as SVG."""
