@@ -14,6 +14,9 @@ MOST_STYLESHEETS, MOST_STYLE_IMAGES = 30, 500
 SCRIPTED_PAGE_TEXT = 300  # a page with scripts and less text than this is a shell for them to fill
 PAGE_TYPES = ("html", "xml")
 HTML_STARTS = (b"<!doctype html", b"<html", b"<head", b"<body", b"<title", b"<meta", b"<p>", b"<div", b"<a ", b"<img ")
+# JPEG XL, JPEG 2000 and BigTIFF; then the brands of HEIC and of its container.
+RARE_IMAGE_STARTS = (b"\xff\x0a", b"\0\0\0\x0cJXL ", b"\0\0\0\x0cjP  ", b"II+\0", b"MM\0+")
+RARE_IMAGE_BRANDS = (b"ftyphei", b"ftyphev", b"ftypmif", b"ftypmsf")
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ Stylesheets = Callable[[str], Stylesheet | None]
 
 def most_bytes(start: bytes, content_type: str, target: Target, rules: Rules) -> int:
     """The limit for a body that starts like this. One that is of no use is refused before its rest comes."""
-    if replies.is_image(start):
+    if _is_image(start, content_type):
         return rules.limits.image_bytes
     if not start:
         raise Ended(Skipped("empty file"))
@@ -50,7 +53,7 @@ def interpret(
 ) -> Page | Download | Skipped:
     told = robots.directives(reply.headers.get("X-Robots-Tag", "").splitlines(), rules.user_agent)
     may_be_page = target.kind == "page" or (target.seed and "html" in reply.content_type)
-    if replies.is_image(reply.body) or not may_be_page:
+    if _is_image(reply.body, reply.content_type) or not may_be_page:
         if refusal := told & {"noindex", "noimageindex"}:
             return Skipped(f"X-Robots-Tag says {min(refusal)}")
         return Download(reply.url, reply.body, reply.validators)
@@ -78,6 +81,19 @@ def stylesheet_of(reply: Reply, rules: Rules) -> Stylesheet:
     return Stylesheet(list(filter(None, images[:MOST_STYLE_IMAGES])), list(filter(None, imports)))
 
 
+def _is_image(start: bytes, content_type: str) -> bool:
+    """Also one that may not be readable: the reader knows the formats, and its error names this one."""
+    if replies.is_image(start) or start.startswith(RARE_IMAGE_STARTS) or start[4:11] in RARE_IMAGE_BRANDS:
+        return True
+    if not start or not content_type.startswith("image/"):
+        return False
+    return not (_starts_with(start, HTML_STARTS) if "svg" in content_type else _is_page(start, ""))
+
+
+def _starts_with(start: bytes, starts: tuple[bytes, ...]) -> bool:
+    return start.lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith(starts)
+
+
 def _is_page(start: bytes, content_type: str) -> bool:
     if (
         any(name in content_type for name in PAGE_TYPES)
@@ -85,7 +101,7 @@ def _is_page(start: bytes, content_type: str) -> bool:
         or sitemaps.is_sitemap(start)
     ):
         return True
-    return start.lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((*HTML_STARTS, b"<!--", b"<h1", b"<script"))
+    return _starts_with(start, (*HTML_STARTS, b"<!--", b"<h1", b"<script"))
 
 
 def _page(
