@@ -10,17 +10,17 @@ import numpy as np
 from PIL import Image
 
 from pipeline import layout
-from pipeline.decode import MAX_PIXELS, Decoded, backdrop, raster, tiles
+from pipeline.decode import MAX_PIXELS, Decoded, backdrop, formats, raster, tiles
 from pipeline.errors import UnreadableImage
-from pipeline.layout import Words
+from pipeline.layout import Words, prices
+from pipeline.layout.unread import still_unread
 from pipeline.methods import Recipe
-from pipeline.results import Box, Reading, Word
-from pipeline.stages import Extractor, Grouper, Localiser, Pixels, Recogniser, Verifier
+from pipeline.results import Box, Reading, UnreadLine, Word
+from pipeline.stages import Extractor, Grouper, Localiser, PartlyRead, Pixels, Recogniser, Verifier
 
 THUMBNAIL_WIDTH, THUMBNAIL_PIXELS, THUMBNAIL_QUALITY = 720, 400_000, 70
 TRIM_PIXELS = 12_000_000
 WEBP_LONGEST_SIDE = 16_383
-VECTOR_STARTS = (b"<", b"\x1f\x8b", b"\xff\xfe<", b"\xfe\xff\0<")
 
 
 class Reader:
@@ -45,29 +45,35 @@ class Reader:
 
     def _read(self, decoded: Decoded) -> Reading:
         lines: list[Words] = []
+        unread = [UnreadLine((0, 0, decoded.width, decoded.height), script) for script in decoded.scripts_without_font]
         for scene in decoded.scenes:
-            found = [tuple(_rescaled(word, scene, decoded) for word in line) for line in self._read_scene(scene)]
+            read, missed = self._read_scene(scene)
+            found = [tuple(_rescaled(word, scene, decoded) for word in line) for line in read]
+            unread += [replace(line, box=_on_image(line.box, scene, decoded)) for line in missed]
             earlier = {tuple(word.text for word in line) for line in lines}
             lines += [line for line in found if tuple(word.text for word in line) not in earlier]
-        return Reading(decoded.width, decoded.height, decoded.format, tuple(lines))
+        return Reading(decoded.width, decoded.height, decoded.format, tuple(lines), still_unread(unread, lines))
 
-    def _read_scene(self, scene: Image.Image) -> list[Words]:
-        lines = []
+    def _read_scene(self, scene: Image.Image) -> tuple[list[Words], list[UnreadLine]]:
+        lines, unread = [], []
         for colour in backdrop.backdrops(scene):
             flat = backdrop.flatten(scene, colour)
             for tile in tiles.tiles(*flat.size):
-                for line in self._read_picture(np.asarray(flat.crop(tile.box)), tile.box[:2]):
-                    lines.append(tuple(word for word in line if tile.answers_for(word.box)))
-        return layout.reading_order(layout.without_doubles(lines))
+                read, missed = self._read_picture(np.asarray(flat.crop(tile.box)), tile.box[:2])
+                lines += [tuple(word for word in line if tile.answers_for(word.box)) for line in read]
+                unread += [line for line in missed if tile.answers_for(line.box)]
+        return layout.reading_order(prices.with_raised_cents(layout.without_doubles(lines))), unread
 
-    def _read_picture(self, picture: Pixels, origin: tuple[int, int]) -> list[Words]:
+    def _read_picture(self, picture: Pixels, origin: tuple[int, int]) -> tuple[list[Words], list[UnreadLine]]:
         self._pixels += picture.size // 3
         if self._pixels > TRIM_PIXELS:
             self._pixels = 0
             _return_free_memory()
         lines = self._group(self._verify(picture, self._localise(picture)))
         read = self._recognise(picture, lines, self._extract)
-        return [tuple(replace(word, box=_shifted(word.box, *origin)) for word in words) for words in read if words]
+        found = [tuple(replace(word, box=_shifted(word.box, *origin)) for word in words) for words in read if words]
+        partly = ((line, words) for line, words in zip(lines, read, strict=False) if isinstance(words, PartlyRead))
+        return found, [UnreadLine(_shifted(line.box, *origin), words.script) for line, words in partly]
 
 
 def decode(source: bytes | Image.Image, max_pixels: int) -> Decoded:
@@ -75,7 +81,7 @@ def decode(source: bytes | Image.Image, max_pixels: int) -> Decoded:
         return raster.from_image(source, max_pixels)
     if not source:
         raise UnreadableImage("empty file")
-    if source[:1000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(VECTOR_STARTS):
+    if formats.may_be_svg(source):
         from pipeline.decode import svg
 
         return svg.decode(source, max_pixels)
@@ -111,10 +117,14 @@ def _shifted(box: Box, x: int, y: int) -> Box:
 
 
 def _rescaled(word: Word, scene: Image.Image, decoded: Decoded) -> Word:
+    return Word(word.text, _on_image(word.box, scene, decoded), round(float(word.confidence), 3))
+
+
+def _on_image(box: Box, scene: Image.Image, decoded: Decoded) -> Box:
     """On the image as a browser shows it, inside it, and never empty."""
     x, y = decoded.width / scene.width, decoded.height / scene.height
-    left = min(max(math.floor(word.box[0] * x), 0), decoded.width - 1)
-    top = min(max(math.floor(word.box[1] * y), 0), decoded.height - 1)
-    right = min(max(math.ceil(word.box[2] * x), left + 1), decoded.width)
-    bottom = min(max(math.ceil(word.box[3] * y), top + 1), decoded.height)
-    return Word(word.text, (left, top, right, bottom), round(float(word.confidence), 3))
+    left = min(max(math.floor(box[0] * x), 0), decoded.width - 1)
+    top = min(max(math.floor(box[1] * y), 0), decoded.height - 1)
+    right = min(max(math.ceil(box[2] * x), left + 1), decoded.width)
+    bottom = min(max(math.ceil(box[3] * y), top + 1), decoded.height)
+    return left, top, right, bottom

@@ -16,6 +16,9 @@ Point = tuple[float, float]
 Quad = tuple[Point, Point, Point, Point]
 """Corners, clockwise from the one where reading starts."""
 
+Curve = tuple[tuple[Point, ...], tuple[Point, ...]]
+"""A curved line's top and bottom edges, as equally many points from where reading starts."""
+
 
 @dataclass(frozen=True)
 class Region:
@@ -26,21 +29,31 @@ class Region:
     whole_line: bool = False
     quad: Quad | None = None
     layer: int = 0  # letters of different layers, such as light and dark ones, never share a line
+    curve: Curve | None = None
 
 
 @dataclass(frozen=True)
 class Line:
-    """One line of text. `quad` outlines it more tightly than `box` where it is slanted or vertical."""
+    """One line of text. `quad` outlines it more tightly where it is slanted or vertical, `curve` where bent."""
 
     box: Box
     score: float = 1.0
     quad: Quad | None = None
+    curve: Curve | None = None
 
     @classmethod
     def around(cls, corners: NDArray[np.float64], score: float) -> "Line":
         (left, top), (right, bottom) = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))
         a, b, c, d = ((x, y) for x, y in corners.tolist())
         return cls((int(left), int(top), int(right), int(bottom)), score, (a, b, c, d))
+
+
+class PartlyRead(list[Word]):
+    """What a recogniser may give for a line with text that it could not read: the words that it could, if any."""
+
+    def __init__(self, words: Sequence[Word] = (), script: str | None = None) -> None:
+        super().__init__(words)
+        self.script = script
 
 
 Extractor = Callable[[Pixels], Pixels]

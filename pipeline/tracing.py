@@ -11,7 +11,7 @@ from pipeline import sketches
 from pipeline.layout import Words
 from pipeline.methods import Recipe
 from pipeline.reader import Reader, decode
-from pipeline.results import Box, Reading, Word
+from pipeline.results import Box, Reading, UnreadLine, Word
 from pipeline.sketches import Sketches
 from pipeline.stages import Line, Pixels, Region
 
@@ -70,7 +70,7 @@ class Tracer(Reader):
         seconds = {**self._seconds, "total": time.perf_counter() - began}
         return Trace(reading, self._passes, decoded.width / decoded.scenes[0].width, seconds)
 
-    def _read_picture(self, picture: Pixels, origin: tuple[int, int]) -> list[Words]:
+    def _read_picture(self, picture: Pixels, origin: tuple[int, int]) -> tuple[list[Words], list[UnreadLine]]:
         found = super()._read_picture(picture, origin)
         (candidates, maps), (verified, _), (lines, _), (words, looks) = (
             self._latest[step] for step in ("localise", "verify", "group", "recognise")

@@ -27,7 +27,7 @@ def grouper() -> Grouper:
 
 def group(regions: Sequence[Region]) -> Sequence[Line]:
     """Regions that are whole lines already pass through."""
-    lines = [Line(region.box, region.score, region.quad) for region in regions if region.whole_line]
+    lines = [Line(region.box, region.score, region.quad, region.curve) for region in regions if region.whole_line]
     letters = [region for region in regions if not region.whole_line]
     if not letters:
         return lines

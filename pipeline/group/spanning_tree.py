@@ -56,7 +56,7 @@ class TreeGrouper:
                 for members in dict.fromkeys(partitions(tree, self._weights)[0].lines):
                     if (score := float(scores[places[list(members)]].mean())) >= LEAST_SCORE:
                         found.append((tree.boxes[list(members)], score))
-        whole = [Line(region.box, region.score, region.quad) for region in regions if region.whole_line]
+        whole = [Line(region.box, region.score, region.quad, region.curve) for region in regions if region.whole_line]
         return whole + outlines.lines(found)
 
 

@@ -21,13 +21,14 @@ MARGIN_LINES = 3  # the most that a heading or a footer has
 
 
 def reading_order(lines: Sequence[Words]) -> list[Words]:
-    """The same lines, as a person would read them. Each must have a word."""
+    """The same words, as a person would read them. Each line must have one. A block of vertical text is one line."""
     if len(lines) < 2:
         return list(lines)
     blocks, level = vertical_blocks(lines)
     mirrored = not blocks and is_right_to_left("".join(word.text for line in lines for word in line))
     blocks += [level_block(line, mirrored) for line in level]
-    return [line for block in _ordered(blocks, DEEPEST) for line in block.lines]
+    ordered = _ordered(blocks, DEEPEST)
+    return [line for block in ordered for line in ([sum(block.lines, ())] if block.vertical else block.lines)]
 
 
 def _ordered(blocks: Blocks, depth: int) -> Blocks:

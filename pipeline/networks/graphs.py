@@ -18,11 +18,11 @@ def with_cheap_enlarging(detector: Any) -> Any:
     second = _source(last_sum, 0)
     first_sum = _source(_source(second, 0), 0)
     first = _source(first_sum, 0)
-    widening = np.einsum("ioyx->yxoi", _constant(first)).reshape(-1, _constant(first).shape[0])
+    widening = np.einsum("ioyx->yxoi", constant(first)).reshape(-1, constant(first).shape[0])
     # The second step's row a and column b, inside the first one's row y and column x.
-    narrowing = np.einsum("yY,xX,iab->yaxbYXi", np.eye(2), np.eye(2), _constant(second)[:, 0]).reshape(16, -1)
-    hidden = ops.relu(_pointwise(first.input_value(0), widening, np.tile(_constant(first_sum).ravel(), 4)))
-    logits = _pointwise(hidden, narrowing, np.tile(_constant(last_sum).ravel(), 16))
+    narrowing = np.einsum("yY,xX,iab->yaxbYXi", np.eye(2), np.eye(2), constant(second)[:, 0]).reshape(16, -1)
+    hidden = ops.relu(_pointwise(first.input_value(0), widening, np.tile(constant(first_sum).ravel(), 4)))
+    logits = _pointwise(hidden, narrowing, np.tile(constant(last_sum).ravel(), 16))
     return openvino.Model([ops.depth_to_space(logits, "blocks_first", 4)], detector.get_parameters())
 
 
@@ -30,7 +30,7 @@ def without_last_layer(recogniser: Any) -> tuple[Any, NDArray[np.float32], NDArr
     addition = _last(recogniser, "Add")
     product = _source(addition, 0)
     body = openvino.Model([product.input_value(0)], recogniser.get_parameters())
-    return body, _constant(product), _constant(addition).ravel()
+    return body, constant(product), constant(addition).ravel()
 
 
 def for_any_height(recogniser: Any) -> Any:
@@ -42,7 +42,7 @@ def for_any_height(recogniser: Any) -> Any:
     residual_sum = _source(pool, 0)
     bias_sum = _source(residual_sum, 1)
     projection = _source(bias_sum, 0)
-    weights, bias = _constant(projection)[..., 0, 0], _constant(bias_sum)
+    weights, bias = constant(projection)[..., 0, 0], constant(bias_sum)
     projected = _pointwise(_pooled(projection.input_value(0)), weights, bias)
     pool.output(0).replace(ops.add(_pooled(residual_sum.input_value(0)), projected).output(0))
     recogniser.reshape([1, 3, -1, -1])
@@ -68,9 +68,9 @@ def _source(node: Any, place: int) -> Any:
     return _source(source, 0) if source.get_type_name() == "Identity" else source
 
 
-def _constant(node: Any) -> NDArray[np.float32]:
-    """A node's second input, whatever reshaping leads to it."""
-    source = _source(node, 1)
+def constant(node: Any, place: int = 1) -> NDArray[np.float32]:
+    """One of a node's inputs, whatever reshaping leads to it."""
+    source = _source(node, place)
     while source.get_type_name() != "Constant":
         source = _source(source, 0)
     return np.array(source.get_data())

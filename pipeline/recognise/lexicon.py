@@ -1,6 +1,7 @@
 """The English words that Tesseract knows, looked up in the word graph of its language pack."""
 
 import struct
+from collections.abc import Iterator
 from functools import cache
 
 from pipeline.recognise import languages
@@ -36,6 +37,20 @@ class WordGraph:
                 node += 1
             node, flags = edge >> self._bits + FLAG_BITS, edge >> self._bits
         return bool(flags & ENDS_WORD)
+
+    def __iter__(self) -> Iterator[str]:
+        characters = {code: character for character, code in self._codes.items()}
+        starts = [(0, "")]
+        while starts:
+            node, start = starts.pop()
+            edge = self._edges[node]
+            word, flags = start + characters[edge & ((1 << self._bits) - 1)], edge >> self._bits
+            if flags & ENDS_WORD:
+                yield word
+            if not flags & LAST_EDGE:
+                starts.append((node + 1, start))
+            if following := flags >> FLAG_BITS:
+                starts.append((following, word))
 
 
 @cache

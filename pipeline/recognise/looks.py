@@ -40,6 +40,14 @@ class Look:
         """Confidence, less a little for being short: leaving out hard letters must not pay."""
         return sum(letter.confidence for letter in self.letters) / (len(self.letters) + 0.3)
 
+    @property
+    def has_gaps(self) -> bool:
+        heights, places = self.line.length / self.line.height, [letter.place for letter in self.letters]
+        if not places:
+            return heights > UNREAD
+        is_cut = max(places[0], 1 - places[-1]) * heights > UNREAD_AT_AN_END
+        return is_cut or any((other - one) * heights > UNREAD for one, other in pairwise(places))
+
     def part(self, start: float, end: float) -> "Look":
         """Between two shares of its length."""
         inside = (letter for letter in self.letters if start < min(letter.place, 1) <= end)

@@ -1,130 +1,170 @@
-"""Lines read by the recognition networks: the tiny one glances at each, and the small one looks where it doubts."""
+"""Lines read by the networks, each by the one for its script. Nothing needs to name the language."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from functools import cache
-from itertools import pairwise
-
-import numpy as np
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from pipeline import sketches
-from pipeline.networks.models import TINY_PIXELS
-from pipeline.recognise import words
-from pipeline.recognise.ctc import LetterNetwork, snug
-from pipeline.recognise.looks import Look, backed_by_lexicon, doubtful_stretch, without_faint_spaces
+from pipeline.recognise import spacing, spelling
+from pipeline.recognise.latin_han import LEAST_WORD, Attempt, LatinHanReader, believed, pieces
+from pipeline.recognise.multiscript import MultiscriptReader, ScriptLook
+from pipeline.recognise.spacing import LEAST_LETTERS
+from pipeline.recognise.spelling import LATIN, OTHERS, Spelt
 from pipeline.recognise.strip import Strip
+from pipeline.recognise.words import inked
 from pipeline.results import Word
-from pipeline.stages import Extractor, Line, Pixels
+from pipeline.scripts import persian
+from pipeline.scripts.alphabet import COMMON, HAN, NO_TEXT, UNREAD_SCRIPTS
+from pipeline.scripts.direction import in_reading_order
+from pipeline.stages import Extractor, Line, PartlyRead, Pixels
 
-HEIGHT, GLANCE_STRETCH = 48, 0.92
-# A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
-QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
-MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
-SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
-LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
-HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
-UPRIGHT = 0.85  # a line whose mean is below this is tried other ways up
-CLEARLY_BETTER = 0.1
-SHORT = 14  # line heights; in a photograph, a glance at a shorter line saves little and costs words
-LEAST_WORD, LEAST_LONE_LETTER = 0.85, 0.97  # shapes such as rings and moons pass for single letters
-PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
-LONGEST_PIECE = 30  # line heights
+SHORTEST = 1.1  # heights; a shorter line is asked for its script only in a picture that has another one
+SAMPLE = 6  # heights: so much of a line that was read well enough to doubt that it is in another script
+MOSTLY = 0.5  # of a line's steps
+LEAST_OTHER_WORD = 0.55
+TEXT_LENGTH, TEXT_SCORE = 2.0, 0.65  # a line with no words is text if it is this many heights long and this sure
+SPACED_LETTERS = 5  # so many in a row are a word, known or not
+YEAR = re.compile(r"(1[89]|20)\d\d")
+PLAIN = re.compile(r"[\x00-\x7f]+")
+
+
+@dataclass
+class Progress:
+    """What is known of one line so far."""
+
+    line: Line
+    strip: Strip
+    attempt: Attempt | None = None
+    looks: list[ScriptLook] = field(default_factory=list)  # of its pieces
+    is_whole: bool = False  # or the looks are of a sample
+
+    def share(self, *scripts: str) -> float:
+        return sum(look.shares[script] for look in self.looks for script in scripts) / max(len(self.looks), 1)
+
+    @property
+    def evidence(self) -> Counter[str]:
+        return sum((look.evidence for look in self.looks), Counter())
 
 
 class NeuralRecogniser:
+    """The Latin and Han networks go first. The multi-script network sees only lines that they leave in doubt, until
+    one proves another script. From then on it goes first in that picture.
+    """
+
     def __init__(self) -> None:
-        self._network = cache(LetterNetwork)
+        self._latin_han = LatinHanReader()
 
     def __call__(self, picture: Pixels, lines: Sequence[Line], extract: Extractor) -> Sequence[Sequence[Word]]:
-        return [believed(self.read(Strip.of(picture, line), extract)) for line in lines]
+        all_lines = [Progress(line, Strip.of(picture, line)) for line in lines]
+        evidence = Counter[str]()
+        for each in sorted(all_lines, key=lambda each: -each.strip.length * each.strip.height):
+            has_other_script = any(weight >= 1 for weight in evidence.values())
+            if has_other_script or not self._attempt(each, extract).is_plain:
+                self._close_up(each, extract)
+                if has_other_script or self._is_worth_asking(each, self._attempt(each, extract)):
+                    self._ask_script(each, extract, whole=has_other_script)
+            evidence += each.evidence
+        scripts = {script for script, weight in evidence.items() if weight >= 1}
+        read = [self._read(each, scripts, extract) for each in all_lines]
+        if "Arabic" in scripts and (letters := persian.letters_for(word.text for line in read for word in line)):
+            for line in read:
+                line[:] = [replace(word, text=word.text.translate(letters)) for word in line]
+        return read
 
-    def read(self, strip: Strip, extract: Extractor) -> list[Word]:
-        """Every word that the networks give, however unsure."""
-        pieces = _pieces(strip.turned(1) if strip.is_vertical else strip, extract)
-        found = []
-        for look in (look for piece in pieces for look in self._looks(piece, strip.is_vertical, extract)):
-            if look.letters:
-                found += words.words_of(look.letters, look.strip, look.crop, extract(look.crop) < 128)
-        return found
+    def second_opinion(self, strip: Strip, words: Sequence[Word], extract: Extractor) -> Sequence[Word]:
+        """On Latin and Han words, before the unsure ones are dropped."""
+        return words
 
-    def _looks(self, line: Strip, was_vertical: bool, extract: Extractor) -> list[Look]:
-        """Side by side, they cover the line."""
-        is_sign = line.picture[..., 0].size > TINY_PIXELS and line.length < SHORT * line.height
-        if is_sign or was_vertical:
-            return [self._settled(self._upright(line, was_vertical), extract)]
-        glance = self._glance(line)
-        if not (stretch := doubtful_stretch(glance)):
-            return [glance]
-        start, end = stretch
-        if end - start > MOST_STRETCH:
-            return [self._settled(self._upright(line, was_vertical), extract, glance)]
-        doubted = glance.part(start, end)
-        return [glance.part(0, start), self._settled(self._quick(doubted.line), extract, doubted), glance.part(end, 1)]
+    @cached_property
+    def _multiscript(self) -> MultiscriptReader:
+        return MultiscriptReader()
 
-    def _glance(self, line: Strip) -> Look:
-        crop = _crop(line, HEIGHT, GLANCE_STRETCH)
-        return Look(line, line, crop, backed_by_lexicon(without_faint_spaces(self._network("tiny")(crop))))
+    def _attempt(self, each: Progress, extract: Extractor) -> Attempt:
+        each.attempt = each.attempt or self._latin_han.read(each.strip, extract)
+        return each.attempt
 
-    def _upright(self, line: Strip, was_vertical: bool) -> Look:
-        look = self._quick(line)
-        if was_vertical and (look.confidence < UPRIGHT or len(look.letters) < 3):
-            return max(look, self._quick(line.turned(2)), self._quick(line.turned(3)), key=_worth)
-        is_poor = look.letters and look.confidence < UPRIGHT and line.length > 2 * line.height
-        if is_poor and self._glance(line.turned(2)).confidence > look.confidence:
-            flipped = self._quick(line.turned(2))
-            return flipped if flipped.confidence > max(look.confidence + CLEARLY_BETTER, UPRIGHT) else look
-        return look
+    def _is_worth_asking(self, each: Progress, attempt: Attempt) -> bool:
+        return not (attempt.is_plain or attempt.is_pattern) and _length(each.strip) >= SHORTEST
 
-    def _settled(self, look: Look, extract: Extractor, glance: Look | None = None) -> Look:
-        is_sure = look.letters and all(each.confidence >= SURE_LETTER for each in look.letters if each.text.isalnum())
-        is_seconded = glance and look.text == glance.text and look.text.isascii()
-        if is_sure or (is_seconded and words.confidence(look.letters) >= LEAST_WORD):
-            return look
-        if max(look.confidence, (glance or look).confidence) < HOPELESS:
-            return look
-        fitted = _fitted(look, extract)
-        crop = _crop(fitted, HEIGHT, 1)
-        return max(look, Look(look.line, fitted, crop, self._network("small")(crop)), key=_worth)
+    def _close_up(self, each: Progress, extract: Extractor) -> None:
+        """Page numbers and sizes such as S M L are no spaced word."""
+        if (each.attempt and not each.attempt.may_be_spaced) or not (strip := spacing.closed_up(each.strip, extract)):
+            return
+        before, after = self._attempt(each, extract), self._latin_han.read(strip, extract)
+        letters = sum(map(str.isalpha, "".join(word.text for word in after.words)))
+        is_year = any(YEAR.fullmatch(word.text) for word in after.words)
+        if letters >= SPACED_LETTERS or (letters and after.is_plain) or is_year or len(believed(before.words)) < LEAST_LETTERS:
+            each.strip, each.attempt = strip, after
 
-    def _quick(self, line: Strip) -> Look:
-        trimmed = line.part(0, QUICK_TRIM, 1, 1 - QUICK_TRIM)
-        crop = _crop(trimmed, QUICK_HEIGHT, QUICK_STRETCH)
-        return Look(line, trimmed, crop, self._network("small")(crop))
+    def _ask_script(self, each: Progress, extract: Extractor, *, whole: bool) -> None:
+        """A line that the network calls no text may be upside down."""
+        if each.is_whole:
+            return
+        level = each.strip.turned(1) if each.strip.is_vertical else each.strip
+        if not whole and _length(level) > 1.3 * SAMPLE and each.attempt and not each.attempt.has_gaps:
+            each.looks = [self._multiscript.quick(level.part(0, 0, SAMPLE / _length(level), 1))]
+            if each.share(LATIN, HAN, COMMON) > 0.8 and not each.looks[0].is_promising:
+                return
+        each.looks, each.is_whole = [self._multiscript.quick(piece) for piece in pieces(level, extract)], True
+        if each.share(NO_TEXT) > MOSTLY and _length(level) > TEXT_LENGTH and each.line.score >= TEXT_SCORE:
+            turned = replace(each, looks=[self._multiscript.quick(piece) for piece in pieces(level.turned(2), extract)])
+            if turned.share(NO_TEXT) < 0.1:
+                each.looks = turned.looks
+                if turned.share(LATIN, COMMON) > MOSTLY and not each.strip.is_vertical:
+                    flipped = self._latin_han.read(level.turned(2), extract)
+                    each.attempt = flipped if flipped.is_plain or not each.attempt else each.attempt
+        if not whole and not each.evidence and each.share(*OTHERS) > 0.8 and all(look.is_promising for look in each.looks):
+            each.looks = [self._multiscript.settled(look) for look in each.looks]
+
+    def _read(self, each: Progress, scripts: set[str], extract: Extractor) -> list[Word]:
+        if scripts:
+            self._ask_script(each, extract, whole=True)
+        unread = max(UNREAD_SCRIPTS, key=each.share) if each.looks else None
+        if unread and each.share(*UNREAD_SCRIPTS) > max(each.share(*OTHERS, HAN, NO_TEXT), 0.3) and _length(each.strip) > 1.5:
+            attempt = self._attempt(each, extract)
+            if not attempt.is_plain and (each.line.score >= TEXT_SCORE):
+                kept = [word for word in believed(attempt.words) if Attempt([word], False).is_plain and word.text.isascii()]
+                return PartlyRead(kept, unread if each.share(unread) > 0.6 * each.share(*UNREAD_SCRIPTS) else None)
+        has_other = scripts and any(_is_in(word, scripts) for look in each.looks for word in look.words)
+        if (has_other or each.share(*scripts - {LATIN}) > MOSTLY) and each.share(HAN) < MOSTLY:
+            each.looks = [self._multiscript.settled(look) for look in each.looks]
+            words = in_reading_order([word for look in each.looks for word in self._words(look, scripts, extract)])
+        else:
+            words = believed(self.second_opinion(each.strip, self._attempt(each, extract).words, extract))
+            if each.share(*OTHERS) > 0.8 and not self._attempt(each, extract).is_plain:
+                words = [word for word in words if word.text.isascii() and word.confidence > 0.95]
+        is_text = each.line.score >= TEXT_SCORE and _length(each.strip) >= TEXT_LENGTH and each.share(NO_TEXT) < MOSTLY
+        if words or not is_text or (each.attempt and each.attempt.is_pattern):
+            return words
+        script = max(OTHERS, key=each.share)
+        return PartlyRead((), script if each.share(script) > 0.8 else None)
+
+    def _words(self, look: ScriptLook, scripts: set[str], extract: Extractor) -> list[Word]:
+        """From left to right. The other networks read Han, and know Latin better."""
+        ink = extract(look.strip.pixels(48)) < 128
+        words = []
+        for word in look.words:
+            box = look.strip.part(*inked(ink, round(word.start * ink.shape[1]), round(word.end * ink.shape[1]))).box
+            own = Word(word.text, box, word.confidence)
+            if PLAIN.fullmatch(word.text) and len(word.text) > 2 and word.chance < 0.9 and LATIN not in scripts:
+                theirs = self._latin_han.read(look.strip.part(word.start, 0, word.end, 1), extract).words
+                if len(theirs) == 1 and theirs[0].confidence >= max(LEAST_WORD, own.confidence):
+                    own = replace(theirs[0], box=box)
+            words.append(own)
+        least = LEAST_OTHER_WORD if sum(len(word.text) for word in words) > 2 else LEAST_WORD
+        kept = [word for word in words if word.confidence >= least]
+        sketches.doubt(word for word in words if word not in kept)
+        return kept
 
 
-def believed(line: Sequence[Word]) -> list[Word]:
-    least = LEAST_LONE_LETTER if sum(len(word.text) for word in line) == 1 else LEAST_WORD
-    kept = [word for word in line if word.confidence >= least and not PATTERN.fullmatch(word.text)]
-    sketches.doubt(word for word in line if word not in kept)
-    return kept
+def _length(strip: Strip) -> float:
+    return max(strip.length / strip.height, strip.height / strip.length)
 
 
-def _fitted(look: Look, extract: Extractor) -> Strip:
-    """The whole line or, where its outline is far taller than its ink, as around small print, the part with the ink."""
-    _, top, _, bottom = words.inked(extract(look.crop) < 128, 0, look.crop.shape[1])
-    if not LOOSE[0] < bottom - top < LOOSE[1]:
-        return look.line
-    margin = INK_MARGIN * (bottom - top)
-    return look.strip.part(0, top - margin, 1, bottom + margin)
-
-
-def _crop(strip: Strip, height: int, stretch: float) -> Pixels:
-    natural = strip.length * height / strip.height
-    return strip.pixels(height, snug(natural * stretch) / natural)
-
-
-def _worth(look: Look) -> float:
-    return look.worth
-
-
-def _pieces(strip: Strip, extract: Extractor) -> list[Strip]:
-    """A very long line, cut between words: the network's cost grows faster than a line's length."""
-    count = int(strip.length / strip.height / LONGEST_PIECE) + 1
-    if count == 1:
-        return [strip]
-    height = QUICK_HEIGHT // 2
-    lightness = np.convolve(extract(strip.pixels(height)).mean(axis=0), np.hanning(height // 2), "same")
-    width, reach = len(lightness), LONGEST_PIECE * height // 6
-    starts = (number * width // count - reach for number in range(1, count))
-    cuts = [0, *(start + int(lightness[start : start + 2 * reach].argmax()) for start in starts), width]
-    return [strip.part(start / width, 0, end / width, 1) for start, end in pairwise(cuts)]
+def _is_in(word: Spelt, scripts: set[str]) -> bool:
+    letters = "".join(spelling.CORE.findall(word.text))
+    if spelling.is_latin(letters):
+        return LATIN in scripts and not letters.isascii()
+    return word.script in scripts and word.confidence >= LEAST_OTHER_WORD

@@ -7,21 +7,36 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.curves import Band, Points
 from pipeline.results import Box
 from pipeline.stages import Line, Pixels
 
 UPRIGHT_RATIO = 1.5  # an outline this much taller than wide holds vertical text
+STRAIGHTENED_HEIGHT, LONGEST_STRAIGHTENED = 48, 8000
+RIM = np.array([(along, edge) for along in np.linspace(0, 1, 9) for edge in (0, 1)])
 
 
 @dataclass(frozen=True)
 class Strip:
     picture: Pixels
     corners: NDArray[np.float64]  # clockwise from where reading starts
+    band: Band | None = None  # where `picture` lies in the real one, if it is a line that was straightened or closed up
 
     @classmethod
     def of(cls, picture: Pixels, line: Line) -> "Strip":
         left, top, right, bottom = line.box
+        if line.curve:
+            return cls._straightened(picture, Band.of(line.curve))
         return cls(picture, np.array(line.quad or [(left, top), (right, top), (right, bottom), (left, bottom)], float))
+
+    @classmethod
+    def _straightened(cls, picture: Pixels, line: Band) -> "Strip":
+        """With a third of the band spare above and below, for looks that reach beyond the line."""
+        band = line.part(np.array([(0, -1), (1, -1), (1, 2), (0, 2)]))
+        height = round(min(max(line.height, 8), STRAIGHTENED_HEIGHT))
+        width = min(max(round(line.length * height / line.height), 1), LONGEST_STRAIGHTENED)
+        corners = np.array([(0, height), (width, height), (width, 2 * height), (0, 2 * height)], float)
+        return cls(band.straightened(picture, width, 3 * height), corners, band)
 
     @property
     def length(self) -> float:
@@ -37,17 +52,24 @@ class Strip:
 
     def turned(self, quarters: int) -> "Strip":
         """To read text that runs this many quarter turns clockwise."""
-        return Strip(self.picture, np.roll(self.corners, -quarters, axis=0))
+        return Strip(self.picture, np.roll(self.corners, -quarters, axis=0), self.band)
 
     def part(self, left: float, top: float, right: float, bottom: float) -> "Strip":
         """A rectangle of this one, given in shares of its length and height."""
+        return Strip(self.picture, self._at(np.array([(left, top), (right, top), (right, bottom), (left, bottom)])), self.band)
+
+    def on_picture(self, shares: Points) -> Points:
+        """Where the points at these shares of its length and height lie in the picture that it was cut from."""
+        return self.band.at(self._at(shares) / self.picture.shape[1::-1]) if self.band else self._at(shares)
+
+    def _at(self, shares: Points) -> Points:
         origin, along, down = self.corners[0], self.corners[1] - self.corners[0], self.corners[3] - self.corners[0]
-        shares = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
-        return Strip(self.picture, origin + shares[:, :1] * along + shares[:, 1:] * down)
+        return origin + shares[:, :1] * along + shares[:, 1:] * down
 
     @property
     def box(self) -> Box:
-        (left, top), (right, bottom) = self.corners.min(axis=0), self.corners.max(axis=0)
+        points = self.on_picture(RIM) if self.band else self.corners
+        (left, top), (right, bottom) = points.min(axis=0), points.max(axis=0)
         return round(left), round(top), round(right), round(bottom)
 
     def pixels(self, height: int, stretch: float = 1.0, *, sharp: bool = False) -> Pixels:

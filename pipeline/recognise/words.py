@@ -4,6 +4,7 @@ import math
 import re
 import string
 import unicodedata
+from bisect import insort
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
@@ -27,7 +28,13 @@ COLOUR_CHANGE = 110  # city-block distance between the inks on either side
 BAR_AMONG_CAPITALS = re.compile(r"(?<![a-z])l(?=[A-Z]{2})|(?<=[A-Z]{2})l(?=[A-Z])")  # most fonts draw I and l alike
 # Han characters that are drawn like katakana. The common ones are doubted only with katakana on both sides.
 HAN_AMONG_KANA = re.compile("(?<=[ァ-ー])[一力口工二](?=[ァ-ー])|(?<=[ァ-ー])卜|[卜夕](?=[ァ-ー])")
-KANA_TWINS = dict(zip("一力口工二卜夕", "ーカロエニトタ", strict=True))
+# Two katakana are drawn like hiragana. Particles follow a word in katakana, so hiragana after one prove less.
+KATAKANA_AMONG_HIRAGANA = re.compile("(?<![ァ-ー])[リヘベペ](?=[ぁ-ゖ])|(?<=[ぁ-ゖ])[リヘベペ](?![ァ-ー])")
+HIRAGANA_AMONG_KATAKANA = re.compile("(?<=[ァ-ー])[りべぺ](?=[ァ-ー])|(?<![ぁ-ゖ\u3400-\u9fff])[りべぺ](?=[ァ-ヺ])|^へ(?=[ァ-ヺ])")
+KANA_TWINS = dict(zip("一力口工二卜夕リヘベペりへべぺ", "ーカロエニトタりへべぺリヘベペ", strict=True))
+MONOSPACED_LETTERS, MONOSPACED_SHARE, OFF_CELL = 4, 0.8, 0.1
+SURE_CELL = 0.9  # the probability of a space that no measuring overrules
+PRICE, SMALLER_CENTS = re.compile(r"\d(\d\d)\W?$"), 0.78
 
 
 def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray[np.bool_]) -> list[Word]:
@@ -41,17 +48,24 @@ def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray
     for place in range(1, len(letters)):
         size = gaps[place - 1][1]
         wide = size >= max(WIDE_GAP * usual, usual + LEAST_GAP * height)
-        if _parts(
-            letters[place - 1], letters[place], wide or _changes_colour(letters, cuts, place, crop, ink), size > usual
-        ):
-            starts.append(place)
+        before, after = letters[place - 1 : place + 1]
+        if _parts(before, after, wide or _changes_colour(letters, cuts, place, crop, ink), size > usual):
+            is_doubted = after.space_before < SURE_CELL and (before.text + after.text).islower()
+            if not (is_doubted and _is_within_a_cell(filled, cuts[place])):
+                starts.append(place)
+    bounds = _without_breaks(letters, [*starts, len(letters)])
+    for start, end in list(pairwise(bounds)):  # raised cents become a word of their own, and later a price's decimals
+        price = PRICE.search("".join(letter.text for letter in letters[start:end]))
+        if price and (column := _raised_cents(ink[:, cuts[start] : cuts[end]])):
+            cuts[start + price.start(1)] = cuts[start] + column
+            insort(bounds, start + price.start(1))
     return [
         Word(
             _spelled(letters[start:end]),
             strip.part(*inked(ink, cuts[start], cuts[end])).box,
             confidence(letters[start:end]),
         )
-        for start, end in pairwise(_without_breaks(letters, [*starts, len(letters)]))
+        for start, end in pairwise(bounds)
     ]
 
 
@@ -65,7 +79,10 @@ def confidence(letters: Sequence[Letter]) -> float:
 
 def without_twins(text: str) -> str:
     """Where two characters look alike, the one that fits its neighbours."""
-    return HAN_AMONG_KANA.sub(lambda han: KANA_TWINS[han[0]], BAR_AMONG_CAPITALS.sub("I", text))
+    text = BAR_AMONG_CAPITALS.sub("I", text)
+    for misfits in () if text.isascii() else (HAN_AMONG_KANA, HIRAGANA_AMONG_KATAKANA, KATAKANA_AMONG_HIRAGANA):
+        text = misfits.sub(lambda misfit: KANA_TWINS[misfit[0]], text)
+    return text
 
 
 def is_wide(text: str) -> bool:
@@ -95,6 +112,27 @@ def _without_breaks(letters: Sequence[Letter], bounds: list[int]) -> list[int]:
             last += 1
         first = next((end for end in range(last, first + 1, -1) if _is_broken(pieces[first:end])), first + 1)
     return [*kept, bounds[-1]]
+
+
+def _raised_cents(ink: NDArray[np.bool_]) -> int | None:
+    """The blank column in a number's ink after which there are only two small, raised digits."""
+    ink = ink[slice(*(round(share * len(ink)) for share in inked(ink, 0, ink.shape[1])[1::2]))]
+    filled, low = ink.any(axis=0), np.flatnonzero(ink[round(SMALLER_CENTS * len(ink)) :].any(axis=0))
+    if not len(low) or not len(blank := np.flatnonzero(~filled[low[-1] :])):
+        return None
+    rows, columns = (np.flatnonzero(ink[:, low[-1] + blank[0] :].any(axis=axis)) for axis in (1, 0))
+    return int(low[-1] + blank[0]) if len(rows) > len(ink) / 4 and np.ptp(columns) > 0.9 * len(rows) else None
+
+
+def _is_within_a_cell(filled: list[int], cut: int) -> bool:
+    """In a monospaced font a narrow letter leaves a wide gap, but only a space moves the next letter a cell further."""
+    edges = np.flatnonzero(np.diff(np.array([0, *filled, 0], bool)))
+    centres = (edges[::2] + edges[1::2]) / 2
+    if len(pitches := np.diff(centres)) < MONOSPACED_LETTERS or not centres[0] < cut < centres[-1]:
+        return False
+    cells = pitches / np.median(pitches)  # letters that touch have their centre half a cell off
+    is_monospaced = np.mean(np.abs(cells - (2 * cells).round().clip(2) / 2) < OFF_CELL) >= MONOSPACED_SHARE
+    return bool(is_monospaced and cells[np.searchsorted(centres, cut) - 1] < 1 + 1.5 * OFF_CELL)
 
 
 def _is_broken(pieces: Sequence[str]) -> bool:

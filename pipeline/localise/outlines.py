@@ -1,0 +1,114 @@
+"""From the detector's map to the outline of each line."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.curves import Band, Points
+from pipeline.localise import arcs
+from pipeline.stages import Line, Region
+
+TEXT_LEVEL = 0.1  # the probability at which a pixel is text; the usual 0.3 breaks lines at glare and wide spacing
+PARTING_LEVEL = 0.7  # lines that have run together come apart here
+HINT_SCORE = 0.2  # the mean probability inside a line that earns it a closer look
+GROWTH = 1.4  # the network marks a line's shrunken core; the usual ratio of 1.6 is for a thinner one
+LEVEL_DEGREES = 2.0
+SOLID = 0.75  # of its rectangle; a core that fills less may be curved, or be several lines
+LEAST_PIECE = 0.08  # of a core
+MOST_LINES = 1500
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Outline:
+    region: Region
+    arc: arcs.Arc | None = None
+
+
+def outlines(logits: NDArray[np.float32], to_picture: Points, origin: Points) -> Iterator[Outline]:
+    """`origin` is where the map's top left lies in the picture."""
+    for core, corner in _cores(logits > _logit(TEXT_LEVEL)):
+        (x, y), (height, width) = corner, core.shape
+        own = logits[y : y + height, x : x + width]
+        whole = _rectangle(core, own, to_picture, origin + corner * to_picture)
+        if whole.score < HINT_SCORE:
+            continue
+        if _is_solid(core):
+            yield Outline(whole)
+            continue
+        pieces = [each for each in _cores(core & (own > _logit(PARTING_LEVEL))) if each[0].sum() > LEAST_PIECE * core.sum()]
+        if sum(np.count_nonzero(piece.any(axis=0)) for piece, _ in pieces) < 1.25 * width:  # none is above another
+            pieces = [(core, np.zeros(2, int))]
+        for piece, (left, top) in pieces:
+            place = origin + (corner + np.array([left, top])) * to_picture
+            region = _rectangle(piece, own[top : top + len(piece), left : left + piece.shape[1]], to_picture, place)
+            yield Outline(region, arcs.fit((np.argwhere(piece)[:, ::-1] + 0.5) * to_picture + place))
+
+
+def straight(corners: Points, score: float) -> Region:
+    line = Line.around(corners, score)
+    return Region(line.box, score, whole_line=True, quad=line.quad)
+
+
+def curved(band: Band, score: float) -> Region:
+    points = np.concatenate([band.top, band.bottom])
+    (left, top), (right, bottom) = np.floor(points.min(axis=0)), np.ceil(points.max(axis=0))
+    return Region((int(left), int(top), int(right), int(bottom)), score, whole_line=True, curve=band.curve)
+
+
+def grown(length: float, thickness: float) -> float:
+    """The margin between a core and its line's outline."""
+    return GROWTH * length * thickness / (2 * (length + thickness))
+
+
+def height(region: Region) -> float:
+    if region.curve:
+        return Band.of(region.curve).height
+    assert region.quad
+    return min(math.dist(region.quad[0], region.quad[1]), math.dist(region.quad[1], region.quad[2]))
+
+
+def _logit(probability: float) -> float:
+    return math.log(probability / (1 - probability))
+
+
+def _cores(marked: Mask) -> Iterator[tuple[Mask, NDArray[np.int_]]]:
+    """Each connected part, with its top left corner."""
+    if not marked.any():
+        return
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(marked.view(np.uint8))
+    for label in np.sort(np.argsort(-stats[1:, cv2.CC_STAT_AREA])[:MOST_LINES] + 1) if count > 1 else ():
+        x, y, width, height, _ = stats[label]
+        if min(width, height) >= 2:
+            yield labels[y : y + height, x : x + width] == label, np.array([x, y])
+
+
+def _rim(core: Mask) -> NDArray[np.int32]:
+    return np.concatenate(cv2.findContours(core.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0])[:, 0]
+
+
+def _is_solid(core: Mask) -> bool:
+    if (area := np.count_nonzero(core)) >= SOLID * core.size or area < 100:
+        return True
+    return bool(area >= SOLID * np.prod(np.add(cv2.minAreaRect(_rim(core))[1], 1)))
+
+
+def _rectangle(core: Mask, logits: NDArray[np.float32], to_picture: Points, origin: Points) -> Region:
+    """The grown rectangle around a line's core, clockwise from its top left."""
+    (x, y), (width, height), degrees = cv2.minAreaRect(((_rim(core) + 0.5) * to_picture).astype(np.float32))
+    turns = round(degrees / 90)
+    degrees -= 90 * turns
+    width, height = np.array((height, width) if turns % 2 else (width, height)) + to_picture
+    level = np.array(core.shape[::-1]) * to_picture
+    is_level = abs(degrees) < LEVEL_DEGREES and level[1] <= height + 2 * to_picture[1]
+    if is_level or max(width, height) < 1.5 * min(width, height):  # a near square has no direction
+        (width, height), (x, y), degrees = level, level / 2, 0
+    margin = grown(width, height)
+    half = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * (width / 2 + margin, height / 2 + margin)
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    score = float(np.mean(1 / (1 + np.exp(-logits[core]))))
+    return straight(half @ np.array([[cos, sin], [-sin, cos]]) + (x, y) + origin, score)

@@ -1,0 +1,1 @@
+"""Training the multi-script network on generated lines. `make script-model` runs it; only this needs PyTorch."""
