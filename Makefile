@@ -9,7 +9,7 @@ test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 touch .venv/.installed
 endef
 
-.PHONY: install demo test lint model
+.PHONY: install demo test lint model script-model
 
 install: .venv/.installed
 
@@ -18,6 +18,13 @@ demo: install
 
 model: install
 	.venv/bin/inkdex train --no-select --output pipeline/model.jsonl
+
+# About two hours on one core, and it resumes where it stopped. It needs apt-get and npm, for fonts and word lists.
+# The two settings keep glibc from handing every tensor's memory back to the system.
+script-model: install
+	.venv/bin/pip install --quiet --constraint constraints.txt --editable '.[train]'
+	MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=1000000000 OPENBLAS_NUM_THREADS=1 \
+		.venv/bin/python -m pipeline.training.multiscript $(OPTIONS)
 
 test: .venv/.developing
 	.venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -10,7 +10,9 @@ from crawler import urls
 from crawler.outcomes import Kind
 from crawler.rules import Rules
 
-IMAGE_PATH = re.compile(r"[^?]*\.(?:jpe?g|jfif|png|apng|gif|webp|avif|svgz?|bmp|tiff?|ico)(?:\?|$)", re.IGNORECASE)
+IMAGE_PATH = re.compile(
+    r"[^?]*\.(?:jpe?g|jfif|png|apng|gif|webp|avif|svgz?|bmp|tiff?|ico|jxl|hei[cf])(?:\?|$)", re.IGNORECASE
+)
 WIKI_PAGE = re.compile(r"/\w+:[^/]*$")  # /wiki/File:Poster.png is a page about an image
 OTHER_FILE = re.compile(
     r"[^?]*\.(?:pdf|zip|tgz|(?<!xml\.)(?<!txt\.)gz|bz2|xz|7z|rar|tar|iso|dmg|exe|msi|deb|rpm|apk|mp[34]|m4[av]|mov|avi|mkv"

@@ -100,7 +100,15 @@ def load(connection: Connection, ids: Sequence[int], most_sources: int | None) -
 
 
 def text_of(lines: Sequence[Sequence[Sequence[Any]]]) -> str:
-    return "\n".join(" ".join(word[0] for word in line) for line in lines)
+    return "\n".join("".join(map(_with_space, (None, *line), line)) for line in lines)
+
+
+def _with_space(before: Sequence[Any] | None, word: Sequence[Any]) -> str:
+    """As the reader gives it: vertical Chinese and Japanese run on from one column into the next."""
+    if before is None:
+        return word[0]
+    runs_on = 2 * word[1] < before[1] + before[3] and re.search("[\u3001-\u9fff]", before[0][-1:] + word[0][:1])
+    return word[0] if runs_on else f" {word[0]}"
 
 
 def _id_of(connection: Connection, sha256: str) -> int | None:

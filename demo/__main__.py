@@ -14,7 +14,7 @@ from demo import site
 from demo.server import served
 
 HOME = Path(".demo")
-QUERIES = ("autumn sale", '"free delivery" -sale', "cafe creme", "lighthose", "subscri*")
+QUERIES = ("autumn sale", '"free delivery" -sale', "cafe creme", "lighthose", "subscri*", "кофе")
 BOUNDS = ("--max-pages", "30", "--max-images", "100")  # for somebody's real site, of unknown size
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("INKDEX_")} | {
     "INKDEX_HOME": str(HOME)

@@ -11,6 +11,7 @@ FONTS = {
     "serif": ("font_source_serif_pro", "SourceSerifPro-Bold.ttf"),
     "sans": ("font_source_sans_pro", "SourceSansPro-Regular.ttf"),
     "bold": ("font_source_sans_pro", "SourceSansPro-Bold.ttf"),
+    "world": ("font_roboto", "Roboto-Bold.ttf"),
     "round": ("font_fredoka_one", "FredokaOne-Regular.ttf"),
 }
 SMOOTHING = 2  # shapes are drawn this much larger, then reduced
@@ -118,6 +119,13 @@ def poster() -> Image.Image:
     return canvas.finished()
 
 
+def welcome() -> Image.Image:
+    canvas = Canvas(GOLD)
+    for place, words in enumerate(("Свежий кофе каждое утро", "Φρέσκος καφές κάθε πρωί", "Cà phê mới mỗi sáng")):
+        canvas.text(360, 130 + 110 * place, words, "world", 48, ROAST, "mm")
+    return canvas.finished()
+
+
 PICTURES = {
     "hero.jpg": hero,
     "sale.png": sale,
@@ -125,5 +133,6 @@ PICTURES = {
     "menu.png": menu,
     "account.png": screenshot,
     "tasting.jpg": poster,
+    "welcome.png": welcome,
     "cat.jpg": lambda: ImageOps.fit(photo("chelsea.png"), (720, 480)),
 }

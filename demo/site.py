@@ -10,7 +10,11 @@ PAGES = {
         "Small batches, roasted slowly.",
         {"hero.jpg": "A cup", "sale.png": "", "delivery.webp": "Banner"},
     ),
-    "cafe": ("Café", "Come in, sit down, meet the cat.", {"menu.png": "Menu", "tasting.jpg": "", "cat.jpg": "Our cat"}),
+    "cafe": (
+        "Café",
+        "Come in, sit down, meet the cat.",
+        {"menu.png": "Menu", "tasting.jpg": "", "welcome.png": "", "cat.jpg": "Our cat"},
+    ),
     "help": (
         "Help",
         "Change your subscription in the app.",

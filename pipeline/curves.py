@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from pipeline.stages import Curve, Pixels
 
 Points = NDArray[np.float64]
-POINTS = 48  # along each edge of a curve
+POINTS = 96  # along each edge of a curve
+MOST_TURN = 3.6  # radians
+OVER_THE_SIDE = 0.35  # the cosine by which a part may run on past the upright
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,20 @@ class Band:
         """Running from left to right at its middle, as text on the top and on the bottom of a seal does."""
         middle = len(self.top) // 2
         return self if self.top[middle + 1, 0] >= self.top[middle, 0] else Band(self.bottom[::-1], self.top[::-1])
+
+    def upright_parts(self) -> list["Band"]:
+        """Itself and, if it goes round most of a circle, its upper and lower parts, which may face opposite ways."""
+        headings = np.unwrap(np.angle(np.diff(self.top + self.bottom, axis=0) @ (1, 1j)))
+        parts = [self.upright()]
+        for way in (1, -1) if np.ptp(headings) > MOST_TURN else ():
+            edges = np.flatnonzero(np.diff(np.r_[False, way * np.cos(headings) > -OVER_THE_SIDE, False])) / len(
+                headings
+            )
+            start, end = max(edges.reshape(-1, 2), key=np.ptp)
+            corners = np.array([(start, 0), (end, 0), (end, 1), (start, 1)])
+            if 0.25 < end - start < 0.9:
+                parts.append(self.part(corners if way > 0 else np.roll(corners, 2, axis=0)))
+        return parts
 
     def straightened(self, picture: Pixels, width: int, height: int) -> Pixels:
         factor = max(round(self.height / height), 1)  # sampling alone would alias

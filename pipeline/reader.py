@@ -3,6 +3,7 @@
 import ctypes
 import io
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
@@ -16,7 +17,7 @@ from pipeline.layout import Words, prices
 from pipeline.layout.unread import still_unread
 from pipeline.methods import Recipe
 from pipeline.results import Box, Reading, UnreadLine, Word
-from pipeline.stages import Extractor, Grouper, Localiser, PartlyRead, Pixels, Recogniser, Verifier
+from pipeline.stages import Extractor, Grouper, Line, Localiser, PartlyRead, Pixels, Recogniser, Region, Verifier
 
 THUMBNAIL_WIDTH, THUMBNAIL_PIXELS, THUMBNAIL_QUALITY = 720, 400_000, 70
 TRIM_PIXELS = 12_000_000
@@ -31,6 +32,7 @@ class Reader:
         cv2.setNumThreads(1)
         self._pixels = 0
         self._localise: Localiser = recipe.build("localiser")
+        self._look_again = getattr(self._localise, "look_again", None)
         self._verify: Verifier = recipe.build("verifier")
         self._group: Grouper = recipe.build("grouper")
         self._extract: Extractor = recipe.build("extractor")
@@ -69,11 +71,24 @@ class Reader:
         if self._pixels > TRIM_PIXELS:
             self._pixels = 0
             _return_free_memory()
-        lines = self._group(self._verify(picture, self._localise(picture)))
-        read = self._recognise(picture, lines, self._extract)
+        lines, read = self._read_regions(picture, origin, self._localise(picture))
+        if self._look_again and not all(read):
+            unread, done = (
+                [line for line, words in zip(lines, read, strict=True) if bool(words) == is_read]
+                for is_read in (False, True)
+            )
+            if regions := self._look_again(picture, unread, done):
+                more_lines, more_read = self._read_regions(picture, origin, regions)
+                lines, read = [*lines, *more_lines], [*read, *map(list, more_read)]  # what stays unread is counted once
         found = [tuple(replace(word, box=_shifted(word.box, *origin)) for word in words) for words in read if words]
         partly = ((line, words) for line, words in zip(lines, read, strict=False) if isinstance(words, PartlyRead))
         return found, [UnreadLine(_shifted(line.box, *origin), words.script) for line, words in partly]
+
+    def _read_regions(
+        self, picture: Pixels, origin: tuple[int, int], regions: Sequence[Region]
+    ) -> tuple[Sequence[Line], Sequence[Sequence[Word]]]:
+        lines = self._group(self._verify(picture, regions))
+        return lines, self._recognise(picture, lines, self._extract)
 
 
 def decode(source: bytes | Image.Image, max_pixels: int) -> Decoded:

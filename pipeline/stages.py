@@ -61,6 +61,10 @@ Extractor = Callable[[Pixels], Pixels]
 
 
 class Localiser(Protocol):
+    """It may also have `look_again(picture, unread, read)`, which gets the lines that gave no words and those that
+    did, and returns more regions.
+    """
+
     def __call__(self, picture: Pixels) -> Sequence[Region]: ...
 
 

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline import sketches
-from pipeline.layout import Words
 from pipeline.methods import Recipe
 from pipeline.reader import Reader, decode
-from pipeline.results import Box, Reading, UnreadLine, Word
+from pipeline.results import Box, Reading, Word
 from pipeline.sketches import Sketches
 from pipeline.stages import Line, Pixels, Region
 
@@ -20,7 +19,7 @@ STEPS = ("decode", "localise", "verify", "group", "extract", "recognise")
 
 @dataclass(frozen=True)
 class Pass:
-    """One picture's way through the stages. An image has several if it is animated, transparent or very long."""
+    """One way through the stages. An image has several if it is animated, transparent, very long or looked at again."""
 
     picture: Pixels
     origin: tuple[int, int]  # in its scene
@@ -60,6 +59,7 @@ class Tracer(Reader):
         self._latest: dict[str, tuple[Any, Sketches]] = {}
         for step in STEPS[1:]:
             setattr(self, f"_{step}", self._watched(step, getattr(self, f"_{step}")))
+        self._look_again = self._look_again and self._watched("localise", self._look_again)
 
     def trace(self, data: bytes, max_pixels: int) -> Trace:
         self._passes, self._seconds = [], defaultdict(float)
@@ -70,8 +70,10 @@ class Tracer(Reader):
         seconds = {**self._seconds, "total": time.perf_counter() - began}
         return Trace(reading, self._passes, decoded.width / decoded.scenes[0].width, seconds)
 
-    def _read_picture(self, picture: Pixels, origin: tuple[int, int]) -> tuple[list[Words], list[UnreadLine]]:
-        found = super()._read_picture(picture, origin)
+    def _read_regions(
+        self, picture: Pixels, origin: tuple[int, int], regions: Sequence[Region]
+    ) -> tuple[Sequence[Line], Sequence[Sequence[Word]]]:
+        found = super()._read_regions(picture, origin, regions)
         (candidates, maps), (verified, _), (lines, _), (words, looks) = (
             self._latest[step] for step in ("localise", "verify", "group", "recognise")
         )

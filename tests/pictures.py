@@ -4,10 +4,13 @@ import io
 import struct
 import zlib
 from importlib.resources import files
+from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
 ROBOTO = str(files("font_roboto") / "files" / "Roboto-Regular.ttf")
+DEJAVU = Path("/usr/share/fonts/truetype/dejavu")
+CJK_FONT = "/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"
 
 
 def font(size):

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from db.index.tokens import spellings, tokens
 
 MAX_LENGTH, MAX_TERMS = 1000, 32
-FORMATS = ("jpeg", "png", "gif", "webp", "avif", "svg", "bmp", "tiff", "ico")
+FORMATS = ("jpeg", "png", "gif", "webp", "avif", "svg", "bmp", "tiff", "ico", "jxl", "heic")
 QUOTES = str.maketrans(dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb\uff02", '"'))
 PIECE = re.compile(r'(?P<minus>-(?=[\w"]))?(?:"(?P<phrase>[^"]*)"|(?P<word>[^\s"]+))')
 FILTER = re.compile(r"(site|format|since|until|(?:min|max)[-_](?:width|height)):(.+)", re.IGNORECASE)

@@ -28,7 +28,7 @@ def search(
     as_json: options.Json = False,
     site: Annotated[str | None, _filter("site", "HOST", "Served by, or shown on, this host or a subdomain.")] = None,
     file_format: Annotated[
-        str | None, _filter("format", "NAME", "jpeg, png, gif, webp, avif, svg, bmp, tiff or ico.")
+        str | None, _filter("format", "NAME", "jpeg, png, gif, webp, avif, svg, bmp, tiff, ico, jxl or heic.")
     ] = None,
     min_width: Annotated[int | None, _filter("min-width", "PX", "At least this wide.")] = None,
     min_height: Annotated[int | None, _filter("min-height", "PX", "At least this high.")] = None,

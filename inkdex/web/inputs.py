@@ -50,7 +50,7 @@ class Search(Form):
     limit: int = Field(20, ge=1, le=200, description="Most results")
     cursor: str | None = Field(None, description="The `next_cursor` of the page before")
     site: str | None = Field(None, description="Served by, or shown on, this host or a subdomain")
-    format: str | None = Field(None, description="jpeg, png, gif, webp, avif, svg, bmp, tiff or ico")
+    format: str | None = Field(None, description="jpeg, png, gif, webp, avif, svg, bmp, tiff, ico, jxl or heic")
     min_width: int | None = None
     min_height: int | None = None
     max_width: int | None = None

@@ -12,6 +12,7 @@ from pipeline.errors import SetupError
 from pipeline.results import Box
 
 IMAGE_ENDINGS = {".jpg", ".jpeg", ".png", ".gif", ".webp", ".avif", ".svg", ".bmp", ".tif", ".tiff", ".ico"}
+IMAGE_ENDINGS |= {".jxl", ".heic", ".heif"}
 ILLEGIBLE = "###"
 LARGEST_COORDINATE = 1_000_000
 NUMBER = r"-?\d+(?:\.\d+)?(?:[ \t]*,[ \t]*|[ \t]+)"

@@ -13,6 +13,7 @@ from pipeline.results import Word
 
 SAME_PLACE = 0.5  # of the smaller box
 SAME_LETTERS = 0.5  # of the shorter word
+SCRAP, INSIDE = 2, 0.8  # so few characters, with this share of their box in a longer word's, are a piece of it
 SURE = 0.85  # a word that is less sure gives way to any other in its place
 
 
@@ -21,7 +22,10 @@ def without_doubles(lines: Sequence[Words]) -> list[Words]:
     words = [(word, number) for number, line in enumerate(lines) for word in line]
     if not words:
         return []
-    words.sort(key=lambda pair: -(pair[0].confidence ** 3) * len(pair[0].text))
+    sureness = [min((word.confidence for word in line), default=0) for line in lines]  # settles near ties
+    words.sort(
+        key=lambda pair: -(pair[0].confidence ** 3) * sum(map(str.isalnum, pair[0].text)) - sureness[pair[1]] / 2
+    )
     boxes, owners = np.array([word.box for word, _ in words]), np.array([number for _, number in words])
     tops, bottoms = boxes[:, 1].copy(), boxes[:, 3].copy()
     kept = np.zeros(len(words), bool)
@@ -31,7 +35,8 @@ def without_doubles(lines: Sequence[Words]) -> list[Words]:
         rivals = np.flatnonzero(kept & (tops < word.box[3]) & (bottoms > word.box[1]))
         rivals = rivals[(owners[rivals] != number) & (overlaps(word.box, boxes[rivals]) > SAME_PLACE)]
         doubles = [rival for rival in rivals if _alike(word.text, words[rival][0].text)]
-        kept[place] = not doubles and (not len(rivals) or word.confidence >= SURE)
+        is_scrap = len(word.text) <= SCRAP and any(_is_inside(word, words[rival][0]) for rival in rivals)
+        kept[place] = not (doubles or is_scrap) and (not len(rivals) or word.confidence >= SURE)
         if doubles:
             homes[homes == homes[number]] = homes[owners[doubles[0]]]
             winners[word] = words[doubles[0]][0]
@@ -42,6 +47,10 @@ def without_doubles(lines: Sequence[Words]) -> list[Words]:
         if left := tuple(word for word in line if (word, number) in survivors):
             parts[homes[number]].append(left)
     return [line for home, pieces in parts.items() for line in _rejoined(pieces, readings[home])]
+
+
+def _is_inside(word: Word, other: Word) -> bool:
+    return len(other.text) > len(word.text) and overlaps(word.box, np.array([other.box]))[0] > INSIDE
 
 
 def _alike(one: str, other: str) -> bool:

@@ -9,7 +9,7 @@ from numpy.polynomial import Polynomial
 from pipeline.curves import Band, Points
 
 MOST_POINTS = 600
-LEAST_GAIN = 1.25  # how much thinner a core must be along its arc than along a straight line
+LEAST_GAIN = 1.1  # how much thinner a core must be along its arc than along a straight line
 LEAST_LENGTH = 3.5  # times its thickness
 EVEN_SPREAD = math.sqrt(12)  # the width of an even spread, in standard deviations
 REACH = 0.6  # of its length: the detector often loses a line's ends, where they turn steep
@@ -71,7 +71,9 @@ def _centre(points: Points, across: Points, length: float) -> Points:
     """Of the circle that fits best, by Taubin's method, which a thick arc does not mislead. It is never very far."""
     squares = (points**2).sum(axis=1)
     scale = 2 * math.sqrt(squares.mean())
-    bend, *slope = np.linalg.svd(np.column_stack([(squares - squares.mean()) / scale, points]), full_matrices=False)[2][2]
+    bend, *slope = np.linalg.svd(np.column_stack([(squares - squares.mean()) / scale, points]), full_matrices=False)[2][
+        2
+    ]
     if abs(bend) * 20 * length < scale / 2:
         return across * 20 * length
     return -np.array(slope) * scale / (2 * bend)

@@ -35,7 +35,11 @@ class Detector:
             top, left = (OVERLAP // 2 if span.start else 0 for span in (down, across))
             logits[down, across][top:, left:] = network(resized[down, across], columns[0].stop)[0, top:, left:]
         sketches.draw(f"Text probability, {size} network", lambda: 1 / (1 + np.exp(-logits.clip(-30))))
-        return list(outlines(logits, np.array([picture.shape[1] / width, picture.shape[0] / height]), at - origin))
+        return list(
+            outlines(
+                logits, np.array([picture.shape[1] / width, picture.shape[0] / height]), np.array(at, float) - origin
+            )
+        )
 
 
 def _with_room(picture: Pixels) -> tuple[Pixels, NDArray[np.int_]]:

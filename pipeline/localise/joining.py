@@ -51,7 +51,10 @@ def _spaced_words(regions: Sequence[Region]) -> list[Region]:
         for row in rows:
             _, other_top, other_right, other_bottom = row[-1].box
             lower = min(bottom - top, other_bottom - other_top)
-            if max(bottom, other_bottom) - min(top, other_top) < 1.4 * lower and 0.1 * lower <= left - other_right < WIDEST_SPACING * lower:
+            if (
+                max(bottom, other_bottom) - min(top, other_top) < 1.4 * lower
+                and 0.1 * lower <= left - other_right < WIDEST_SPACING * lower
+            ):
                 row.append(region)
                 break
         else:

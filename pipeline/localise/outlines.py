@@ -14,10 +14,11 @@ from pipeline.stages import Line, Region
 
 TEXT_LEVEL = 0.1  # the probability at which a pixel is text; the usual 0.3 breaks lines at glare and wide spacing
 PARTING_LEVEL = 0.7  # lines that have run together come apart here
-HINT_SCORE = 0.2  # the mean probability inside a line that earns it a closer look
+LEAST_SCORE = 0.45  # the mean probability inside a line
+HINT_SCORE = 0.2  # enough to earn a closer look
 GROWTH = 1.4  # the network marks a line's shrunken core; the usual ratio of 1.6 is for a thinner one
 LEVEL_DEGREES = 2.0
-SOLID = 0.75  # of its rectangle; a core that fills less may be curved, or be several lines
+SOLID = 0.84  # of its rectangle; a core that fills less may be curved, or be several lines
 LEAST_PIECE = 0.08  # of a core
 MOST_LINES = 1500
 Mask = NDArray[np.bool_]
@@ -37,16 +38,20 @@ def outlines(logits: NDArray[np.float32], to_picture: Points, origin: Points) ->
         whole = _rectangle(core, own, to_picture, origin + corner * to_picture)
         if whole.score < HINT_SCORE:
             continue
-        if _is_solid(core):
+        if whole.score < LEAST_SCORE or _solidity(core) >= SOLID:
             yield Outline(whole)
             continue
-        pieces = [each for each in _cores(core & (own > _logit(PARTING_LEVEL))) if each[0].sum() > LEAST_PIECE * core.sum()]
-        if sum(np.count_nonzero(piece.any(axis=0)) for piece, _ in pieces) < 1.25 * width:  # none is above another
+        pieces = [
+            each for each in _cores(core & (own > _logit(PARTING_LEVEL))) if each[0].sum() > LEAST_PIECE * core.sum()
+        ]
+        widths = [piece.shape[1] for piece, _ in pieces if piece.shape[1] > 1.5 * len(piece)]  # not stacked letters
+        if sum(widths) < 1.25 * width:  # no line is above another
             pieces = [(core, np.zeros(2, int))]
         for piece, (left, top) in pieces:
             place = origin + (corner + np.array([left, top])) * to_picture
             region = _rectangle(piece, own[top : top + len(piece), left : left + piece.shape[1]], to_picture, place)
-            yield Outline(region, arcs.fit((np.argwhere(piece)[:, ::-1] + 0.5) * to_picture + place))
+            arc = arcs.fit((np.argwhere(piece)[:, ::-1] + 0.5) * to_picture + place)
+            yield Outline(region, arc)
 
 
 def straight(corners: Points, score: float) -> Region:
@@ -78,23 +83,24 @@ def _logit(probability: float) -> float:
 
 def _cores(marked: Mask) -> Iterator[tuple[Mask, NDArray[np.int_]]]:
     """Each connected part, with its top left corner."""
-    if not marked.any():
-        return
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(marked.view(np.uint8))
-    for label in np.sort(np.argsort(-stats[1:, cv2.CC_STAT_AREA])[:MOST_LINES] + 1) if count > 1 else ():
-        x, y, width, height, _ = stats[label]
+    contours, family = cv2.findContours(marked.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    outer = (contour for number, contour in enumerate(contours) if family[0, number, 3] < 0)
+    parts = [(*cv2.boundingRect(contour), contour[0, 0].tolist()) for contour in outer]
+    for x, y, width, height, (seed_x, seed_y) in sorted(parts, key=lambda part: -part[2] * part[3])[:MOST_LINES]:
         if min(width, height) >= 2:
-            yield labels[y : y + height, x : x + width] == label, np.array([x, y])
+            own = marked[y : y + height, x : x + width].astype(np.uint8)
+            cv2.floodFill(own, None, (seed_x - x, seed_y - y), 2, flags=8)
+            yield own == 2, np.array([x, y])
 
 
 def _rim(core: Mask) -> NDArray[np.int32]:
     return np.concatenate(cv2.findContours(core.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0])[:, 0]
 
 
-def _is_solid(core: Mask) -> bool:
-    if (area := np.count_nonzero(core)) >= SOLID * core.size or area < 100:
-        return True
-    return bool(area >= SOLID * np.prod(np.add(cv2.minAreaRect(_rim(core))[1], 1)))
+def _solidity(core: Mask) -> float:
+    if (area := np.count_nonzero(core)) >= SOLID * core.size or area < 200:
+        return 1
+    return float(area / np.prod(np.add(cv2.minAreaRect(_rim(core))[1], 1)))
 
 
 def _rectangle(core: Mask, logits: NDArray[np.float32], to_picture: Points, origin: Points) -> Region:

@@ -1,41 +1,72 @@
-"""Small print on a plain ground, found without a network: from afar, the detector sees it as one blob or not at all."""
+"""A closer look wherever word shapes lie outside every line that the detector found."""
 
-import cv2
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.layout import overlaps
+from pipeline.localise import merging, outlines, word_shapes
+from pipeline.localise.detector import Detector
+from pipeline.localise.outlines import Outline
 from pipeline.stages import Pixels
 
-EDGE = 28  # grey levels between neighbours
-HEIGHTS = (6, 30)  # of a word's ink, in pixels
-LEAST_LENGTH = 2.5  # heights
-LEAST_STROKES = 2.0  # edges that a row through a word meets in each height of its length
-LEAST_FILL = 0.4
-PLAIN = 6  # grey levels by which the ground around a word varies, on average
-LETTER_GAP, NARROWER = np.ones((1, 5), np.uint8), 3  # strokes are smeared into words, at a third of the width
-MOST_WORDS = 3000
+INK_HEIGHT, SCALES = 13, (0.6, 1.5)  # the words' ink is brought to this height, within these scales
+BLOB = 2.7  # times its ink's height: an outline so high around a word holds several lines
+OFF_CENTRE = 0.2  # of an outline's height: a word further from its middle is of another line
+MANY = 3  # lost words: with so many, the earlier look is not trusted with their neighbours either
+ROOM = np.array([12, 4])  # ink heights beside and above the lost words, for the rest of their lines
+APART = 150  # pixels between two rows of lost words that get a look each
+Boxes = NDArray[np.integer]
 
 
-def words(picture: Pixels) -> NDArray[np.int32]:
-    """The boxes of short rows of upright strokes."""
-    grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
-    if min(grey.shape) < HEIGHTS[0]:
-        return np.zeros((0, 4), np.int32)
-    edges = cv2.threshold(cv2.absdiff(grey[:, 1:], grey[:, :-1]), EDGE, 1, cv2.THRESH_BINARY)[1]
-    closed = np.ascontiguousarray(cv2.dilate(edges, LETTER_GAP)[:, 1::NARROWER])
-    stats = cv2.connectedComponentsWithStats(closed, connectivity=4)[2][1:] * (NARROWER, 1, NARROWER, 1, NARROWER)
-    _, _, width, height, area = stats.T
-    shaped = (HEIGHTS[0] <= height) & (height <= HEIGHTS[1]) & (width >= LEAST_LENGTH * height)
-    found = []
-    for x, y, across, down, _ in stats[shaped & (area >= LEAST_FILL * width * height)][:MOST_WORDS].tolist():
-        x, across = x + 2, across - 4  # less the smear
-        middle = edges[y + down // 3 : y + down - down // 3, x : x + across]
-        strokes = np.count_nonzero(middle[:, 1:] > middle[:, :-1]) / len(middle)
-        if strokes >= LEAST_STROKES * across / down and _is_on_plain_ground(grey, x, y, across, down):
-            found.append((x, y, x + across, y + down))
-    return np.array(found, np.int32).reshape(-1, 4)
+def recovered(detect: Detector, picture: Pixels, found: list[Outline]) -> list[Outline]:
+    words = word_shapes.find(picture)
+    lost = words[~_fitted(words, found)]
+    lost = lost[np.argsort(lost[:, 1])]
+    for part in np.split(lost, np.flatnonzero(np.diff(lost[:, 1]) > APART) + 1) if len(lost) else ():
+        ink = float(np.median(part[:, 3] - part[:, 1]))
+        beside = np.array([-1, 0, 1, 0]) * ROOM[0] * ink
+        near = [box for box in merging.boxes(found) if (overlaps(box + beside, part) > merging.SAME_PLACE).any()]
+        area = np.array([*part, *near])
+        left, top = (area[:, :2].min(axis=0) - ROOM * ink).clip(0).astype(int).tolist()
+        right, bottom = (area[:, 2:].max(axis=0) + ROOM * ink).astype(int).tolist()
+        scale = float(np.clip(INK_HEIGHT / ink, *SCALES))
+        closer = merging.sure(detect(picture[top:bottom, left:right], scale, "tiny", (left, top)))
+        inside = words[overlaps((left + 2, top + 2, right - 2, bottom - 2), words) == 1] if len(part) >= MANY else part
+        if needed := [each for each in closer if _fitted(inside, [each]).any()]:
+            taken = merging.boxes(needed)
+            kept = [each for each in found if not _is_outdone(each, part, taken)]
+            found = merging.merged(needed + kept, closer)
+    return found
 
 
-def _is_on_plain_ground(grey: Pixels, x: int, y: int, width: int, height: int) -> bool:
-    rim = grey[[max(y - 2, 0), min(y + height + 1, len(grey) - 1)], x : x + width].astype(np.int16)
-    return bool(np.abs(rim - int(np.median(rim))).mean() <= PLAIN)
+def has_columns(picture: Pixels, found: Sequence[Outline]) -> bool:
+    """Whether a tall outline holds small vertical text, most of which a distant look does not see."""
+    tall = (box for box in merging.boxes(found).clip(0).tolist() if box[3] - box[1] > 1.5 * (box[2] - box[0]))
+    parts = (picture[top:bottom, left:right].transpose(1, 0, 2) for left, top, right, bottom in tall)
+    return any(len(word_shapes.find(np.ascontiguousarray(part))) for part in parts if part.size)
+
+
+def _fitted(words: Boxes, found: Sequence[Outline]) -> NDArray[np.bool_]:
+    """Which words lie in an outline of about their own height."""
+    fitted = np.zeros(len(words), bool)
+    if not len(words):
+        return fitted
+    heights = words[:, 3] - words[:, 1]
+    heights = heights.clip(np.median(heights))  # some words have only low letters
+    for each in found:
+        (_, top, _, bottom), height = each.region.box, outlines.height(each.region)
+        is_central = (
+            np.abs(words[:, 1] + words[:, 3] - top - bottom) / 2 <= OFF_CENTRE * height + (bottom - top - height) / 2
+        )
+        fitted |= (overlaps(each.region.box, words) > 0.8) & is_central & (height <= BLOB * heights)
+    return fitted
+
+
+def _is_outdone(outline: Outline, lost: Boxes, closer: Boxes) -> bool:
+    """Whether the closer look has the same line, or lines all along a blob that held lost words."""
+    left, _, right, _ = box = outline.region.box
+    inside = closer[overlaps(box, closer) > 0.7]
+    is_spanned = len(inside) and (inside[:, 2] - inside[:, 0]).max() > 0.75 * (right - left)
+    return bool(is_spanned and (overlaps(box, lost) > 0.5).any()) or merging.is_covered(box, closer)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from pipeline.recognise import engines
-from pipeline.recognise.latin_han import LEAST_WORD
+from pipeline.recognise.attempt import LEAST_WORD
 from pipeline.recognise.neural import NeuralRecogniser
 from pipeline.recognise.strip import Strip
 from pipeline.recognise.tesseract import TesseractRecogniser, worth
@@ -20,17 +20,23 @@ TESSERACT_HEIGHT, MARGIN = 40, 0.15
 
 class HybridRecogniser(NeuralRecogniser):
     def __init__(self, lang: str) -> None:
-        super().__init__()
+        super().__init__(lang)
         self._lang = lang
 
     def __call__(self, picture: Pixels, lines: Sequence[Line], extract: Extractor) -> Sequence[Sequence[Word]]:
         read = super().__call__(picture, lines, extract)
         if self._lang == "eng":
             return read
-        return [self._with_packs(Strip.of(picture, line), words, extract) for line, words in zip(lines, read, strict=True)]
+        return [
+            self._with_packs(Strip.of(picture, line), words, extract) for line, words in zip(lines, read, strict=True)
+        ]
 
     def second_opinion(self, strip: Strip, words: Sequence[Word], extract: Extractor) -> Sequence[Word]:
-        return words if strip.is_vertical or strip.band else [self._checked(strip.picture, word, extract) for word in words]
+        return (
+            words
+            if strip.is_vertical or strip.band
+            else [self._checked(strip.picture, word, extract) for word in words]
+        )
 
     @cached_property
     def _english(self) -> TesseractRecogniser:

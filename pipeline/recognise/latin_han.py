@@ -1,20 +1,16 @@
 """Latin, Han and kana, read by PP-OCRv6: the tiny network glances at each line, the small one looks where it doubts."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from pipeline import sketches
 from pipeline.networks.models import TINY_PIXELS
-from pipeline.recognise import lexicon, words
+from pipeline.recognise import words
+from pipeline.recognise.attempt import LEAST_WORD, Attempt
 from pipeline.recognise.ctc import LetterNetwork, snug
 from pipeline.recognise.looks import Look, backed_by_lexicon, doubtful_stretch, without_faint_spaces
 from pipeline.recognise.strip import Strip
-from pipeline.results import Word
 from pipeline.stages import Extractor, Pixels
 
 HEIGHT, GLANCE_STRETCH = 48, 0.92
@@ -24,44 +20,9 @@ MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
 SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
-UPRIGHT = 0.85  # a line whose mean is below this is tried other ways up
-CLEARLY_BETTER = 0.1
+UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
 SHORT = 14  # line heights; in a photograph, a glance at a shorter line saves little and costs words
-LEAST_WORD, LEAST_LONE_LETTER = 0.85, 0.97  # shapes such as rings and moons pass for single letters
-PATTERN = re.compile(r".?(.)\1{8,}.?|(.)\2{4,}")  # a row of lamps, holes or beads
 LONGEST_PIECE = 30  # line heights
-NOT_PLAIN = re.compile("[À-ÖØ-öø-\u1fff]")  # what accented Latin or Greek may stand for a letter that they lack
-RUN = re.compile(r"[A-Za-z]+|\d[\d.,:/-]*|[\u3040-\u9fff]+")
-ONLY_LATIN, LONGEST_SYLLABLE = re.compile("[dfgjlqszDGJLQSVZ]"), 6  # no Cyrillic or Greek twin; of Vietnamese
-PLAIN_SHARE = 0.6  # of a line's characters, in English words, numbers or runs of Han
-
-
-@dataclass(frozen=True)
-class Attempt:
-    words: Sequence[Word]  # all that the networks give, however unsure
-    has_gaps: bool  # where there may be letters that they lack
-
-    @property
-    def is_pattern(self) -> bool:
-        """Such as a row of lamps, holes or beads."""
-        text = "".join(word.text for word in self.words)
-        is_sure = sum(word.confidence * len(word.text) for word in self.words) > HOPELESS * len(text)
-        return len(text) > 2 and is_sure and max(map(text.count, text)) >= 0.8 * len(text)
-
-    @property
-    def may_be_spaced(self) -> bool:
-        return self.has_gaps or sum(len(word.text) == 1 for word in self.words) > 1
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether the line is surely in a script of theirs. They take МОСКВА for MOCKBA with no sign of doubt."""
-        if self.has_gaps or not self.words or any(word.confidence < LEAST_WORD for word in self.words):
-            return False
-        text = " ".join(word.text for word in self.words)
-        if NOT_PLAIN.search(text):
-            return False
-        runs = RUN.findall(text)
-        return sum(len(run) for run in runs if _is_proof(run)) > PLAIN_SHARE * sum(map(len, runs))
 
 
 class LatinHanReader:
@@ -98,10 +59,6 @@ class LatinHanReader:
         look = self._quick(line)
         if was_vertical and (look.confidence < UPRIGHT or len(look.letters) < 3):
             return max(look, self._quick(line.turned(2)), self._quick(line.turned(3)), key=_worth)
-        is_poor = look.letters and look.confidence < UPRIGHT and line.length > 2 * line.height
-        if is_poor and self._glance(line.turned(2)).confidence > look.confidence:
-            flipped = self._quick(line.turned(2))
-            return flipped if flipped.confidence > max(look.confidence + CLEARLY_BETTER, UPRIGHT) else look
         return look
 
     def _settled(self, look: Look, extract: Extractor, glance: Look | None = None) -> Look:
@@ -119,21 +76,6 @@ class LatinHanReader:
         trimmed = line.part(0, QUICK_TRIM, 1, 1 - QUICK_TRIM)
         crop = _crop(trimmed, QUICK_HEIGHT, QUICK_STRETCH)
         return Look(line, trimmed, crop, self._network("small")(crop))
-
-
-def _is_proof(run: str) -> bool:
-    if not run.isascii():
-        return len(run) > 1
-    if not run.isalpha():
-        return len(run) > 1 or run in "2457"  # the others look like letters of many scripts
-    return (len(run) > 2 and lexicon.is_word(run)) or (len(run) > LONGEST_SYLLABLE and len(ONLY_LATIN.findall(run)) > 1)
-
-
-def believed(line: Sequence[Word]) -> list[Word]:
-    least = LEAST_LONE_LETTER if sum(len(word.text) for word in line) == 1 else LEAST_WORD
-    kept = [word for word in line if word.confidence >= least and not PATTERN.fullmatch(word.text)]
-    sketches.doubt(word for word in line if word not in kept)
-    return kept
 
 
 def _fitted(look: Look, extract: Extractor) -> Strip:

@@ -9,14 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from pipeline.networks import models
-from pipeline.recognise import spelling
+from pipeline.recognise import lexicon, spelling
 from pipeline.recognise.ctc import padded, snug
 from pipeline.recognise.spelling import LATIN, OTHERS, Shares, Spelt
 from pipeline.recognise.strip import Strip
+from pipeline.scripts import glyphs
 from pipeline.scripts.alphabet import GLYPHS, HOMOGLYPHS, SCRIPTS, SPACE, VIETNAMESE_ONLY
 
 STEP = 4  # pixels of input for each row of output
 QUICK_HEIGHT, CLOSE_HEIGHT, STRETCH = 32, 48, 1.15  # as it was trained
+WIDTH_STEP = 64  # each new width of input costs as much as ten lines
 TALLER = 0.1  # of a line's height, above and below: the detector's outlines often cut the marks there
 SURE = 0.95
 OWN_SCRIPT = 0.5  # of a word's steps
@@ -54,7 +56,20 @@ class ScriptLook:
         if len(marked) < 2 or self.chances[marked, best[marked]].mean() < HOPELESS:
             return False
         drawn = "".join(GLYPHS[code] for code in best[marked])
-        return bool(ALL_TWINS.fullmatch(drawn) or NOT_ASCII.search(drawn)) or max(map(self.shares.__getitem__, OTHERS)) > 0.2
+        return (
+            bool(ALL_TWINS.fullmatch(drawn) or NOT_ASCII.search(drawn))
+            or max(map(self.shares.__getitem__, OTHERS)) > 0.2
+        )
+
+    @property
+    def deserves_a_closer_look(self) -> bool:
+        """Though it proves no script: it is nearly all in one, or has accents, which are easily mistaken."""
+        if not self.is_promising:
+            return False
+        accented = (word.text for word in self.words if spelling.is_latin(word.text) and not word.text.isascii())
+        return sum(map(self.shares.__getitem__, OTHERS)) > 0.8 or any(
+            spelling.is_known(text, LATIN) for text in accented
+        )
 
     @property
     def worth(self) -> float:
@@ -91,7 +106,7 @@ class MultiscriptReader:
     def _look(self, strip: Strip, height: int) -> ScriptLook:
         natural = strip.length * height / strip.height
         crop = strip.pixels(height, snug(natural * STRETCH) / natural)
-        logits = self._network(crop, padded(crop.shape[1]))[: -(-crop.shape[1] // STEP)]
+        logits = self._network(crop, padded(-(-crop.shape[1] // WIDTH_STEP) * WIDTH_STEP))[: -(-crop.shape[1] // STEP)]
         chances, scripts = _softmax(logits[:, : len(GLYPHS)]), _softmax(logits[:, len(GLYPHS) :])
         return ScriptLook(strip, chances, scripts)
 
@@ -115,7 +130,9 @@ def _pooled(looks: Sequence[ScriptLook]) -> list[Spelt]:
 
 
 def _coincide(one: Spelt, other: Spelt) -> bool:
-    return min(one.end, other.end) - max(one.start, other.start) > 0.7 * (max(one.end, other.end) - min(one.start, other.start))
+    return min(one.end, other.end) - max(one.start, other.start) > 0.7 * (
+        max(one.end, other.end) - min(one.start, other.start)
+    )
 
 
 def _evidence(word: Spelt) -> float:
@@ -128,6 +145,7 @@ def _evidence(word: Spelt) -> float:
     if len(set(letters)) < (2 if word.script == "Hangul" else 3) or not is_sure:
         return 0
     if TWINS.get(word.script, frozenset()).issuperset(letters):
-        return is_known * (len(letters) - 1) / 5
+        is_english = lexicon.is_word(glyphs.drawn(text, word.script))
+        return (is_known and not is_english) * (len(letters) - 1) / 5
     weight = len(letters) * (2 if word.script == "Hangul" else 1) / (3 if is_known else 5)
     return weight * (word.share(word.script) >= OWN_SCRIPT)

@@ -37,4 +37,6 @@ def closed_up(strip: Strip, extract: Extractor) -> Strip | None:
     shares = np.r_[np.flatnonzero(kept), len(kept)] / len(kept)
     band = Band(*(strip.on_picture(np.column_stack([shares, np.full_like(shares, edge)])) for edge in (0, 1)))
     width = len(shares) - 1
-    return Strip(np.ascontiguousarray(crop[:, kept]), np.array([(0, 0), (width, 0), (width, HEIGHT), (0, HEIGHT)], float), band)
+    return Strip(
+        np.ascontiguousarray(crop[:, kept]), np.array([(0, 0), (width, 0), (width, HEIGHT), (0, HEIGHT)], float), band
+    )

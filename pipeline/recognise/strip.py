@@ -56,7 +56,9 @@ class Strip:
 
     def part(self, left: float, top: float, right: float, bottom: float) -> "Strip":
         """A rectangle of this one, given in shares of its length and height."""
-        return Strip(self.picture, self._at(np.array([(left, top), (right, top), (right, bottom), (left, bottom)])), self.band)
+        return Strip(
+            self.picture, self._at(np.array([(left, top), (right, top), (right, bottom), (left, bottom)])), self.band
+        )
 
     def on_picture(self, shares: Points) -> Points:
         """Where the points at these shares of its length and height lie in the picture that it was cut from."""

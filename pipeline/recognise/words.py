@@ -30,10 +30,13 @@ BAR_AMONG_CAPITALS = re.compile(r"(?<![a-z])l(?=[A-Z]{2})|(?<=[A-Z]{2})l(?=[A-Z]
 HAN_AMONG_KANA = re.compile("(?<=[ァ-ー])[一力口工二](?=[ァ-ー])|(?<=[ァ-ー])卜|[卜夕](?=[ァ-ー])")
 # Two katakana are drawn like hiragana. Particles follow a word in katakana, so hiragana after one prove less.
 KATAKANA_AMONG_HIRAGANA = re.compile("(?<![ァ-ー])[リヘベペ](?=[ぁ-ゖ])|(?<=[ぁ-ゖ])[リヘベペ](?![ァ-ー])")
-HIRAGANA_AMONG_KATAKANA = re.compile("(?<=[ァ-ー])[りべぺ](?=[ァ-ー])|(?<![ぁ-ゖ\u3400-\u9fff])[りべぺ](?=[ァ-ヺ])|^へ(?=[ァ-ヺ])")
+HIRAGANA_AMONG_KATAKANA = re.compile(
+    "(?<=[ァ-ー])[りべぺ](?=[ァ-ー])|(?<![ぁ-ゖ\u3400-\u9fff])[りべぺ](?=[ァ-ヺ])|^へ(?=[ァ-ヺ])"
+)
 KANA_TWINS = dict(zip("一力口工二卜夕リヘベペりへべぺ", "ーカロエニトタりへべぺリヘベペ", strict=True))
 MONOSPACED_LETTERS, MONOSPACED_SHARE, OFF_CELL = 4, 0.8, 0.1
 SURE_CELL = 0.9  # the probability of a space that no measuring overrules
+BULLETS = "•●★☆◆"
 PRICE, SMALLER_CENTS = re.compile(r"\d(\d\d)\W?$"), 0.78
 
 
@@ -94,7 +97,7 @@ def _spelled(letters: Sequence[Letter]) -> str:
 
 
 def _parts(before: Letter, after: Letter, ink_parts: bool, ink_allows: bool) -> bool:
-    if after.space_before >= SURE_SPACE:
+    if after.space_before >= SURE_SPACE or before.text in BULLETS or after.text in BULLETS:
         return True
     if not _both_plain(before, after):
         return False
@@ -117,7 +120,7 @@ def _without_breaks(letters: Sequence[Letter], bounds: list[int]) -> list[int]:
 def _raised_cents(ink: NDArray[np.bool_]) -> int | None:
     """The blank column in a number's ink after which there are only two small, raised digits."""
     ink = ink[slice(*(round(share * len(ink)) for share in inked(ink, 0, ink.shape[1])[1::2]))]
-    filled, low = ink.any(axis=0), np.flatnonzero(ink[round(SMALLER_CENTS * len(ink)) :].any(axis=0))
+    filled, low = ink.max(axis=0), np.flatnonzero(ink[round(SMALLER_CENTS * len(ink)) :].any(axis=0))
     if not len(low) or not len(blank := np.flatnonzero(~filled[low[-1] :])):
         return None
     rows, columns = (np.flatnonzero(ink[:, low[-1] + blank[0] :].any(axis=axis)) for axis in (1, 0))

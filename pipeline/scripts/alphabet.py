@@ -65,7 +65,9 @@ UNREAD_SCRIPTS = {
 NO_TEXT, COMMON, HAN = "none", "Common", "Han"  # Common is digits and punctuation; Han includes kana
 SCRIPTS = (NO_TEXT, COMMON, HAN, *LETTERS, *UNREAD_SCRIPTS)
 RIGHT_TO_LEFT = ("Arabic", "Hebrew")
-READ_WITH_NO_PACK = re.compile(f"[\u0000-\u036f\u3000-\u30ff\u3400-\u9fff\uac00-\ud7a3\uff00-\uffefیঔஔ{''.join(LETTERS.values())}]")
+READ_WITH_NO_PACK = re.compile(
+    f"[\u0000-\u036f\u3000-\u30ff\u3400-\u9fff\uac00-\ud7a3\uff00-\uffefیঔஔ{''.join(LETTERS.values())}]"
+)
 
 
 def is_in_an_alphabet(letter: str) -> bool:

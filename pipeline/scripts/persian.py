@@ -15,7 +15,9 @@ def letters_for(texts: Iterable[str]) -> dict[int, int]:
     """A table for `str.translate`, chosen by all of a picture's words. It is empty for Arabic."""
     text = " ".join(texts)
     votes = 2 * (len(ONLY_PERSIAN.findall(text)) - len(ONLY_ARABIC.findall(text)))
-    votes += sum(wordlists.is_word(word, wordlists.PERSIAN) - wordlists.is_word(word, "Arabic") for word in WORD.findall(text))
+    votes += sum(
+        wordlists.is_word(word, wordlists.PERSIAN) - wordlists.is_word(word, "Arabic") for word in WORD.findall(text)
+    )
     if votes <= 0:
         return {}
     return AS_PERSIAN | (str.maketrans("ه", "ہ") if ONLY_URDU.search(text) else {})

@@ -150,8 +150,9 @@ def test_doctor_says_what_to_mend(redis_server, monkeypatch):
 def test_the_demo_prints_what_it_found(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     done = subprocess.run([sys.executable, "-m", "demo"], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert "Images: 7 done" in done.stdout
-    assert done.stdout.count("\n1. ") == done.stdout.count("$ inkdex search") == 5
+    assert "Images: 8 done" in done.stdout
+    assert done.stdout.count("\n1. ") == done.stdout.count("$ inkdex search") == 6
+    assert "1. Свежий кофе" in done.stdout
 
 
 def test_the_docs_name_every_command_flag_and_setting():

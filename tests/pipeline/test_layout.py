@@ -8,8 +8,9 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import inkdex
+from db.catalogue import text_of
 from pipeline.layout import reading_order, without_doubles
-from pipeline.results import Word
+from pipeline.results import Reading, Word
 from tests.pictures import font
 
 CJK_FONT = "/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"
@@ -226,7 +227,15 @@ def test_independent_columns_are_read_in_turn(name):
 
 @pytest.mark.parametrize("name", VERTICAL)
 def test_vertical_text_is_read_from_the_top_right(name):
-    assert_found_again(VERTICAL[name])
+    for seed in range(3):
+        found = reading_order(random.Random(seed).sample(VERTICAL[name], len(VERTICAL[name])))
+        assert sum(found, ()) == sum(VERTICAL[name], ())
+
+
+def test_the_columns_of_a_bubble_run_on_with_no_space():
+    lines = reading_order(bubble(500, 0, ["全国送", "料無料"]) + bubble(100, 0, ["今だけ"]))
+    assert Reading(600, 300, "png", tuple(lines)).text == "全国送料無料\n今だけ"
+    assert text_of([[(word.text, *word.box, 1) for word in words] for words in lines]) == "全国送料無料\n今だけ"
 
 
 @pytest.mark.parametrize(
@@ -283,13 +292,13 @@ def scattered(chance, count, side):
     return lines
 
 
-def test_every_line_comes_out_once():
+def test_every_word_comes_out_once():
     chance = random.Random(1)
     pages = list((TABLES | COLUMNS | VERTICAL).values())
     for _ in range(400):
         lines = scattered(chance, chance.randrange(12), chance.choice([100, 1000]))
         lines += [words for words in chance.choice(pages) if chance.random() < 0.8]
-        assert Counter(reading_order(lines)) == Counter(lines)
+        assert Counter(sum(reading_order(lines), ())) == Counter(sum(lines, ()))
 
 
 @pytest.mark.parametrize(

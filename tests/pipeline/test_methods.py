@@ -14,9 +14,8 @@ from pipeline.extract import grey
 from pipeline.methods import METHODS, STAGES, Recipe
 from pipeline.recognise import words
 from pipeline.stages import Line, Region
-from tests.pictures import font, png, text_image
+from tests.pictures import CJK_FONT, font, png, text_image
 
-CJK_FONT = "/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"
 WIDE_FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
 IN_PROCESS = [name for name in STAGES["recogniser"] if name != "pytesseract"]
 

@@ -38,7 +38,9 @@ def known_words(corpus: Corpus) -> set[str]:
     for script in LETTERS:
         for pack in ["vie"] if script == "Latin" else PACKS[script]:
             name = wordlists.PERSIAN if pack in PERSIAN_PACKS else script
-            keys |= {wordlists.key(glyphs.typed(glyphs.drawn(word, script), script), name) for word in corpus.words[pack]}
+            keys |= {
+                wordlists.key(glyphs.typed(glyphs.drawn(word, script), script), name) for word in corpus.words[pack]
+            }
     return keys
 
 

@@ -51,7 +51,11 @@ def _fill(picture: Pixels, steps: NDArray[np.int64], corpus: Corpus, script: str
     line = typesetting.line(corpus, script, 1.25 * width / height / painting.STRETCH - 0.4, random)
     ink, matrix = painting.placed(line.ink, height, width, random)
     length = ink.shape[1]
-    if script != "Arabic" and len(line.glyphs) > 5 and random.random() < UPSIDE_DOWN_SHARE * (1 + 6 * (script == "Latin")):
+    if (
+        script != "Arabic"
+        and len(line.glyphs) > 5
+        and random.random() < UPSIDE_DOWN_SHARE * (1 + 6 * (script == "Latin"))
+    ):
         picture[:, :length] = painting.painted(ink, random)[::-1, ::-1]
         steps[: length // STEP, 0] = SCRIPTS.index(NO_TEXT)
         return ""

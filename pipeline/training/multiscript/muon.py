@@ -25,7 +25,9 @@ class Muon(torch.optim.Optimizer):
                 state["momentum"].lerp_(matrix.grad, 1 - MOMENTUM)
                 direction = _orthogonal(matrix.grad.lerp(state["momentum"], MOMENTUM).flatten(1))
                 matrix.mul_(1 - group["lr"] * group["decay"])
-                matrix.sub_(direction.reshape(matrix.shape) * (group["lr"] * state["size"] / direction.norm().clamp(1e-9)))
+                matrix.sub_(
+                    direction.reshape(matrix.shape) * (group["lr"] * state["size"] / direction.norm().clamp(1e-9))
+                )
 
 
 def _orthogonal(matrix: Tensor) -> Tensor:
@@ -34,5 +36,7 @@ def _orthogonal(matrix: Tensor) -> Tensor:
     matrix = matrix / matrix.norm().clamp(1e-12)
     for _ in range(4):
         gram = matrix @ matrix.T
-        matrix = torch.addmm(matrix, torch.addmm(gram, gram, gram, beta=QUINTIC[1], alpha=QUINTIC[2]), matrix, beta=QUINTIC[0])
+        matrix = torch.addmm(
+            matrix, torch.addmm(gram, gram, gram, beta=QUINTIC[1], alpha=QUINTIC[2]), matrix, beta=QUINTIC[0]
+        )
     return matrix

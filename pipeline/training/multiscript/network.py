@@ -106,7 +106,9 @@ class Network(nn.Module):
 
     @torch.no_grad()
     def start_from_base(self, lines: Tensor) -> None:
-        convolutions = [each for part in (self.frozen, self.body) for each in part.modules() if isinstance(each, nn.Conv2d)]
+        convolutions = [
+            each for part in (self.frozen, self.body) for each in part.modules() if isinstance(each, nn.Conv2d)
+        ]
         for convolution, (weights, bias) in zip(convolutions, _base_convolutions(), strict=False):
             convolution.weight.data = torch.tensor(weights).reshape(convolution.weight.shape)
             convolution.bias.data = torch.tensor(bias).flatten()
@@ -129,14 +131,16 @@ class Network(nn.Module):
 
 
 def _parts() -> Tensor:
-    """A glyph's weights are its own plus those of its base letter, accents and case, so a rare Ỡ learns from ỡ and õ."""
+    """A glyph's weights are its own plus its base letter's, accents' and case's, so a rare Ỡ learns from ỡ and õ."""
     shared = [
         [f"part {part}" for part in unicodedata.normalize("NFD", glyph.lower())] + ["capital"] * glyph.isupper()
         if glyph.lower() != glyph.upper()
         else []
         for glyph in GLYPHS
     ]
-    rows = [[f"glyph {glyph}", *parts] for glyph, parts in zip(GLYPHS, shared, strict=True)] + [[name] for name in SCRIPTS]
+    rows = [[f"glyph {glyph}", *parts] for glyph, parts in zip(GLYPHS, shared, strict=True)] + [
+        [name] for name in SCRIPTS
+    ]
     columns = {name: column for column, name in enumerate(dict.fromkeys(name for row in rows for name in row))}
     parts = torch.zeros(len(rows), len(columns))
     for place, row in enumerate(rows):

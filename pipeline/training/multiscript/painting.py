@@ -12,7 +12,7 @@ from PIL import Image
 from pipeline.stages import Pixels
 from pipeline.training.generated import PHOTOS
 
-Plane = NDArray[np.float32]
+Plane = NDArray[np.floating]
 LUMA = np.array([0.3, 0.59, 0.11], np.float32)
 STRETCH = 1.15  # the network is given lines this much wider than they are
 
@@ -26,7 +26,9 @@ def placed(ink: Pixels, height: int, width: int, random: Random) -> tuple[Pixels
     before, after = (random.triangular(0, 0.5, 0.15) * rows for _ in range(2))
     natural = (before + columns + after) * height / (above + rows + below) * STRETCH * random.uniform(0.85, 1.15)
     length = width if natural > 0.85 * width else max(round(natural), 8)
-    corners = np.array([(-before, -above), (columns + after, -above), (columns + after, rows + below), (-before, rows + below)])
+    corners = np.array(
+        [(-before, -above), (columns + after, -above), (columns + after, rows + below), (-before, rows + below)]
+    )
     if random.random() < 0.45:
         corners[:, 1] += [random.gauss(0, 0.06) * rows for _ in range(4)]
     if random.random() < 0.3:
@@ -35,7 +37,9 @@ def placed(ink: Pixels, height: int, width: int, random: Random) -> tuple[Pixels
         step = round(rows * random.uniform(1.03, 1.35))
         page = np.zeros((2 * step + rows, columns), np.uint8)
         for top in (0, step, 2 * step):
-            page[top : top + rows] = ink if top == step else np.roll(ink, random.randrange(columns), 1) * (random.random() < 0.7)
+            page[top : top + rows] = (
+                ink if top == step else np.roll(ink, random.randrange(columns), 1) * (random.random() < 0.7)
+            )
         ink, corners = page, corners + np.array([0, step])
     frame = np.array([(0, 0), (length, 0), (length, height), (0, height)], np.float32)
     matrix = cv2.getPerspectiveTransform(corners.astype(np.float32), frame)
@@ -62,13 +66,17 @@ def painted(ink: Pixels, random: Random) -> Pixels:
             ground = mean + (ground - mean) * random.uniform(0.2, 0.8)
         if style > 0.88:
             shadow = np.roll(cover, (random.randint(-1, 3), random.randint(-3, 3)), (0, 1))
-            ground = _over(ground, _against(colour, 70, random), cv2.GaussianBlur(shadow, (0, 0), random.uniform(0.4, 2)))
+            ground = _over(
+                ground, _against(colour, 70, random), cv2.GaussianBlur(shadow, (0, 0), random.uniform(0.4, 2))
+            )
     picture = _over(ground, colour, cover ** random.uniform(0.7, 1.3))
     if random.random() < 0.06:
         ends = [(x, random.randrange(height)) for x in (0, width)]
         cv2.line(picture, *(ends if random.random() < 0.3 else [(x, height - 2) for x in (0, width)]), colour.tolist())
     if random.random() < 0.2:
-        picture *= cv2.resize(np.array([[random.uniform(0.6, 1.2) for _ in range(4)]], np.float32), (width, height))[..., None]
+        picture *= cv2.resize(np.array([[random.uniform(0.6, 1.2) for _ in range(4)]], np.float32), (width, height))[
+            ..., None
+        ]
     return _worn(picture.clip(0, 255).astype(np.uint8), random)
 
 
@@ -88,10 +96,14 @@ def _worn(picture: Pixels, random: Random) -> Pixels:
     """As if it had been small, blurred, noisy or compressed."""
     height, width = picture.shape[:2]
     if random.random() < 0.2:
-        picture = cv2.GaussianBlur(picture, (0, 0), random.uniform(0.3, 1) * height / 36, sigmaY=random.uniform(0.3, 1) * height / 36)
+        picture = cv2.GaussianBlur(
+            picture, (0, 0), random.uniform(0.3, 1) * height / 36, sigmaY=random.uniform(0.3, 1) * height / 36
+        )
     elif random.random() < 0.55:
         scale = min(random.triangular(13, 44, 22) / height, 1)
-        picture = cv2.resize(picture, (max(round(width * scale / STRETCH), 2), round(height * scale)), interpolation=cv2.INTER_AREA)
+        picture = cv2.resize(
+            picture, (max(round(width * scale / STRETCH), 2), round(height * scale)), interpolation=cv2.INTER_AREA
+        )
     if random.random() < 0.2:
         noise = np.random.default_rng(random.getrandbits(32)).standard_normal((*picture.shape[:2], 1), np.float32)
         picture = (picture + noise * random.uniform(2, 10)).clip(0, 255).astype(np.uint8)

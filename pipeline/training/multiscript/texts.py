@@ -2,7 +2,7 @@
 
 import string
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from random import Random
 
@@ -18,8 +18,27 @@ UNREAD_SHARE = 0.4  # of each such script
 UNSPACED = ("Thai", HAN, "Khmer", "Lao", "Myanmar", "Tibetan")
 DIGITS = {"Arabic": ("٠١٢٣٤٥٦٧٨٩", "٠١٢٣٤٥٦٧٨٩", "۰۱۲۳۴۵۶۷۸۹"), "Devanagari": ("०१२३४५६७८९",)}
 DIGITS |= {"Bengali": ("০১২৩৪৫৬৭৮৯",) * 2, "Thai": ("๐๑๒๓๔๕๖๗๘๙", string.digits)}
-NUMBERS = ("#", "##", "##", "###", "####", "20##", "##%", "#.##", "##,###", "#,###", "##:##", "###-####", "##/##")
-NUMBERS += ("###########", "#####", "##.#", "#0", "#00", "##0")
+NUMBERS = (
+    "#",
+    "##",
+    "##",
+    "###",
+    "####",
+    "20##",
+    "##%",
+    "#.##",
+    "##,###",
+    "#,###",
+    "##:##",
+    "###-####",
+    "##/##",
+    "###########",
+    "#####",
+    "##.#",
+    "#0",
+    "#00",
+    "##0",
+)
 STOPS = {"Arabic": "،،؟؟؛۔..!:", "Devanagari": "।।,,?!:-.", "Bengali": "।।,,?!:-."}
 BRACKETS = ("()", "()", '""', "''", "[]", "«»", "“”", "‘’", "<>")
 PLAIN_SIGNS = str.maketrans("“”‘’–—", "\"\"''--")
@@ -48,7 +67,7 @@ def script(random: Random) -> str:
 def words(corpus: Corpus, script: str, random: Random) -> Iterator[list[Piece]]:
     """Without end, each as its pieces. Pieces of a right-to-left line are still given from left to right."""
     pack = random.choices(list(PACKS[script]), list(PACKS[script].values()))[0]
-    case = random.choices([_upper, str.lower, str.capitalize, str], [3, 4, 1, 2])[0]
+    case: Callable[[str], str] = random.choices([_upper, str.lower, str.capitalize, str], [3, 4, 1, 2])[0]
     latin, numbers = random.choices([0, 0.35], [5, 1])[0], random.choices([0.02, 0.4], [4, 1])[0]
     while True:
         if (chance := random.random()) < numbers:
@@ -64,15 +83,17 @@ def words(corpus: Corpus, script: str, random: Random) -> Iterator[list[Piece]]:
         yield _punctuated(pieces, script, random)
 
 
-def _word(corpus: Corpus, pack: str, script: str, case: object, random: Random) -> str:
+def _word(corpus: Corpus, pack: str, script: str, case: Callable[[str], str], random: Random) -> str:
     word = corpus.lists[pack].word(random)
     if script in ("Latin", "Cyrillic", "Greek"):
         if random.random() < 0.03:  # so that rare letters are met
             word = word[:-1] + random.choice(LETTERS[script])
-        cased = unicodedata.normalize("NFC", case(word.lower() if case is str.capitalize else word))  # type: ignore[operator]
+        cased = unicodedata.normalize("NFC", case(word.lower() if case is str.capitalize else word))
         return cased if set(cased) <= set(LETTERS[script]) else word
     if script in POINTS and random.random() < 0.04:
-        return "".join(each + random.choice(POINTS[script]) * (each not in "یکل" and random.random() < 0.5) for each in word)
+        return "".join(
+            each + random.choice(POINTS[script]) * (each not in "یکل" and random.random() < 0.5) for each in word
+        )
     if script == "Arabic" and random.random() < 0.08:
         return "".join(each + "ـ" * random.choice((0, 0, 1, 3)) * (each in JOINING) for each in word[:-1]) + word[-1]
     if script in ("Devanagari", "Bengali", "Thai") and random.random() < 0.01:
@@ -98,8 +119,8 @@ def _number(script: str, random: Random) -> Piece:
 
 def _punctuated(pieces: list[Piece], script: str, random: Random) -> list[Piece]:
     if (chance := random.random()) < 0.025:
-        opening, closing = random.choice(BRACKETS)
-        return [Piece(opening, COMMON), *pieces, Piece(closing, COMMON)]
+        pair = random.choice(BRACKETS)
+        return [Piece(pair[0], COMMON), *pieces, Piece(pair[1], COMMON)]
     if chance < 0.13:
         stop = Piece(random.choice(STOPS.get(script, "..,,,!!?:;-")), COMMON)
         return [stop, *pieces] if script in POINTS else [*pieces, stop]

@@ -87,9 +87,16 @@ def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
     body = [named.pop(name) for name in list(named) if ".mix." in name and name.endswith("weight")]
     head = [named.pop(name) for name in list(named) if name.startswith(("context.weight", "neck"))]
     last = [named.pop(name) for name in list(named) if name.startswith(("last", "norm", "context"))]
-    groups = [{"params": list(named.values()), "peak": OTHER_RATE, "is_new": False}, {"params": last, "peak": LAST_RATE, "is_new": True}]
+    groups = [
+        {"params": list(named.values()), "peak": OTHER_RATE, "is_new": False},
+        {"params": last, "peak": LAST_RATE, "is_new": True},
+    ]
     return [
-        Muon([{"params": body, "peak": BODY_RATE, "is_new": False}, {"params": head, "peak": HEAD_RATE, "is_new": True}], 0, DECAY),
+        Muon(
+            [{"params": body, "peak": BODY_RATE, "is_new": False}, {"params": head, "peak": HEAD_RATE, "is_new": True}],
+            0,
+            DECAY,
+        ),
         torch.optim.AdamW(groups, betas=(0.9, 0.99), weight_decay=0.01, fused=True),
     ]
 
@@ -107,7 +114,9 @@ def _loss(logits: Tensor, batch: Batch, guidance: float) -> Tensor:
     marks = torch.from_numpy(batch.marks).flatten(0, 1)
     loss = spelling / len(wanted) + SCRIPT_WEIGHT * functional.cross_entropy(scripts.flatten(0, 1), marks[:, 0])
     if guidance:
-        loss += guidance * functional.cross_entropy(glyphs.flatten(0, 1)[:, 1:], marks[:, 1] - 1, ignore_index=UNLABELLED - 1)
+        loss += guidance * functional.cross_entropy(
+            glyphs.flatten(0, 1)[:, 1:], marks[:, 1] - 1, ignore_index=UNLABELLED - 1
+        )
     return loss
 
 

@@ -1,0 +1,51 @@
+"""No saving may cost a line: a seeded sweep over canvas size, text size, density and polarity."""
+
+from difflib import get_close_matches
+from random import Random
+
+import pytest
+from PIL import Image, ImageDraw, ImageFont
+
+import inkdex
+from tests.pictures import DEJAVU, ROBOTO
+
+CANVASES = [(640, 400), (1280, 720), (1920, 1080), (1170, 2400), (2560, 1440)]
+SIZES = [11, 12, 14, 16, 22, 34]
+DENSITIES = {"one line": (1, 1.5), "scattered": (5, 6.0), "paragraph": (8, 1.5), "tight": (14, 1.2)}  # lines, leading
+POLARITIES = [("#111111", "#ffffff"), ("#d4d4d4", "#1e1e1e"), ("#666666", "#f4f1e8"), ("#8b949e", "#0d1117")]
+FONTS = [ROBOTO, DEJAVU / "DejaVuSansMono.ttf", DEJAVU / "DejaVuSerif.ttf"]
+WORDS = """anchor basket candle dinner engine forest garden harbour island jacket kitchen ladder market needle orange
+pencil quarter river silver timber uncle valley window yellow bridge castle desert farmer"""
+
+
+def cases(count, seed):
+    """Each value of each kind comes up about equally often."""
+    random = Random(seed)
+    kinds = (CANVASES, SIZES, list(DENSITIES), POLARITIES, FONTS)
+    columns = [(values * count)[:count] for values in kinds]
+    for column in columns:
+        random.shuffle(column)
+    return list(zip(*columns, strict=True))
+
+
+def screenshot(canvas, size, density, polarity, font_file):
+    random = Random(f"{canvas} {size} {density}")
+    (count, leading), face = DENSITIES[density], ImageFont.truetype(font_file, size)
+    count = min(count, int((canvas[1] - 40) / (size * leading)))
+    image = Image.new("RGB", canvas, polarity[1])
+    lines = [" ".join(random.sample(WORDS.split(), min(6, canvas[0] // (6 * size)))) for _ in range(count)]
+    left = random.randint(8, int(canvas[0] - max(map(face.getlength, lines))) - 8)
+    top = random.randint(8, int(canvas[1] - count * size * leading) - 8)
+    for number, line in enumerate(lines):
+        ImageDraw.Draw(image).text((left, top + round(number * size * leading)), line, polarity[0], face)
+    return image, lines
+
+
+@pytest.mark.parametrize(("canvas", "size", "density", "polarity", "font_file"), cases(30, seed=1))
+def test_no_line_is_lost(canvas, size, density, polarity, font_file):
+    image, lines = screenshot(canvas, size, density, polarity, font_file)
+    reading = inkdex.read(image)
+    read = reading.text.splitlines()
+    assert [line for line in lines if not get_close_matches(line, read, cutoff=0.9)] == []
+    assert len(read) == len(lines)
+    assert not reading.unread
