@@ -38,11 +38,12 @@ class NeuralLocaliser:
         wanted = max(math.sqrt(ENLARGE_TO / area), min(math.sqrt(REDUCE_TO[size] / area), GLANCE_SCALE[size]))
         scale = min(float(np.clip(wanted, *FIRST_SCALES)), most)
         found = self._detect(picture, scale, size)
+        is_distant = scale < CLOSE_ENOUGH
         if (closer := min(_closer_scale(picture, found, scale), most, MOST_SCALE)) >= WORTH_A_LOOK * scale:
-            found = merging.merged(self._detect(picture, closer, size), found)
+            found, scale = merging.merged(self._detect(picture, closer, size), found), closer
         found = merging.sure(found)
-        if scale < CLOSE_ENOUGH:
-            found = small_print.recovered(self._detect, picture, found)
+        if is_distant:
+            found = small_print.recovered(self._detect, picture, found, scale)
         return joined(curved_lines.regions(self._detect, picture, found, size))
 
     def look_again(self, picture: Pixels, unread: Sequence[Line], read: Sequence[Line]) -> Sequence[Region]:

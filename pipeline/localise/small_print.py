@@ -13,6 +13,7 @@ from pipeline.stages import Pixels
 
 INK_HEIGHT, SCALES = 13, (0.6, 1.5)  # the words' ink is brought to this height, within these scales
 BLOB = 2.7  # times its ink's height: an outline so high around a word holds several lines
+CLEAR_INK, LOOSE = 11, 1.8  # around ink that the detector saw lower than this, even such an outline is not trusted
 OFF_CENTRE = 0.2  # of an outline's height: a word further from its middle is of another line
 MANY = 3  # lost words: with so many, the earlier look is not trusted with their neighbours either
 ROOM = np.array([12, 4])  # ink heights beside and above the lost words, for the rest of their lines
@@ -20,9 +21,11 @@ APART = 150  # pixels between two rows of lost words that get a look each
 Boxes = NDArray[np.integer]
 
 
-def recovered(detect: Detector, picture: Pixels, found: list[Outline]) -> list[Outline]:
+def recovered(detect: Detector, picture: Pixels, found: list[Outline], seen_at: float) -> list[Outline]:
+    """`seen_at` is the scale of the closest look so far."""
     words = word_shapes.find(picture)
-    lost = words[~_fitted(words, found)]
+    is_blurred = (words[:, 3] - words[:, 1]) * seen_at < CLEAR_INK
+    lost = words[~_fitted(words, found, np.where(is_blurred, LOOSE, BLOB))]
     lost = lost[np.argsort(lost[:, 1])]
     for part in np.split(lost, np.flatnonzero(np.diff(lost[:, 1]) > APART) + 1) if len(lost) else ():
         ink = float(np.median(part[:, 3] - part[:, 1]))
@@ -48,7 +51,7 @@ def has_columns(picture: Pixels, found: Sequence[Outline]) -> bool:
     return any(len(word_shapes.find(np.ascontiguousarray(part))) for part in parts if part.size)
 
 
-def _fitted(words: Boxes, found: Sequence[Outline]) -> NDArray[np.bool_]:
+def _fitted(words: Boxes, found: Sequence[Outline], most: float | np.ndarray = BLOB) -> NDArray[np.bool_]:
     """Which words lie in an outline of about their own height."""
     fitted = np.zeros(len(words), bool)
     if not len(words):
@@ -60,7 +63,7 @@ def _fitted(words: Boxes, found: Sequence[Outline]) -> NDArray[np.bool_]:
         is_central = (
             np.abs(words[:, 1] + words[:, 3] - top - bottom) / 2 <= OFF_CENTRE * height + (bottom - top - height) / 2
         )
-        fitted |= (overlaps(each.region.box, words) > 0.8) & is_central & (height <= BLOB * heights)
+        fitted |= (overlaps(each.region.box, words) > 0.8) & is_central & (height <= most * heights)
     return fitted
 
 

@@ -67,7 +67,8 @@ def script(random: Random) -> str:
 def words(corpus: Corpus, script: str, random: Random) -> Iterator[list[Piece]]:
     """Without end, each as its pieces. Pieces of a right-to-left line are still given from left to right."""
     pack = random.choices(list(PACKS[script]), list(PACKS[script].values()))[0]
-    case: Callable[[str], str] = random.choices([_upper, str.lower, str.capitalize, str], [3, 4, 1, 2])[0]
+    cases: list[Callable[[str], str]] = [_upper, str.lower, str.capitalize, str]
+    case = random.choices(cases, [3, 4, 1, 2])[0]
     latin, numbers = random.choices([0, 0.35], [5, 1])[0], random.choices([0.02, 0.4], [4, 1])[0]
     while True:
         if (chance := random.random()) < numbers:
