@@ -36,7 +36,7 @@ Lang = Annotated[
         "--lang",
         metavar="PACKS",
         envvar="INKDEX_LANG",
-        help="Tesseract's language packs, such as kor+eng. Latin, Chinese and Japanese need none with hybrid.",
+        help="Tesseract's language packs, such as kat+eng. With hybrid, the major scripts need none.",
         rich_help_panel=READING,
     ),
 ]

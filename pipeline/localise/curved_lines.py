@@ -16,6 +16,7 @@ MOST_ZOOMS, ZOOM_REACH, ZOOM_SIDE, MOST_ZOOM = 2, 0.75, 352, 3  # the reach is i
 LEAST_ZOOMED = 110  # pixels of an unread line's shorter side: smaller ones are mostly icons
 FLAT_HEIGHT, FLAT_LINE = 96, 34  # pixels of a straightened band, and of the line in its middle
 END_ROOM = 0.25  # heights: the detector cuts off letters where the band strays from them
+LONG = 2.3  # times its shorter side: such a box is a line in ornate letters, which no other look would help
 MOST_ARCS = 12
 CLEARLY_CURVED = 1.8  # see Arc.gain; a line that bends less is read as a straight one too
 
@@ -28,7 +29,7 @@ def around(detect: Detector, picture: Pixels, unread: Sequence[Line], read: Sequ
     for line in sorted(unread, key=_shorter_side, reverse=True):
         if len(seen) == MOST_ZOOMS or _shorter_side(line) < LEAST_ZOOMED:
             break
-        if (overlaps(line.box, seen) > 0.8).any() or merging.is_covered(line.box, done):
+        if (overlaps(line.box, seen) > 0.8).any() or merging.is_covered(line.box, done) or _is_long(line):
             continue
         corners = np.reshape(line.box, (2, 2))
         reach = ZOOM_REACH * np.ptp(corners, axis=0).max()
@@ -41,6 +42,10 @@ def around(detect: Detector, picture: Pixels, unread: Sequence[Line], read: Sequ
         if band := seals.ring(picture, line.box):
             more += _along(detect, picture, band, "small")
     return more
+
+
+def _is_long(line: Line) -> bool:
+    return max(line.box[2] - line.box[0], line.box[3] - line.box[1]) > LONG * _shorter_side(line)
 
 
 def _shorter_side(line: Line) -> int:

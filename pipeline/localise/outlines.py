@@ -19,6 +19,7 @@ HINT_SCORE = 0.2  # enough to earn a closer look
 GROWTH = 1.4  # the network marks a line's shrunken core; the usual ratio of 1.6 is for a thinner one
 LEVEL_DEGREES = 2.0
 SOLID = 0.84  # of its rectangle; a core that fills less may be curved, or be several lines
+SHORTEST_ARC = 44  # pixels of the map
 LEAST_PIECE = 0.08  # of a core
 MOST_LINES = 1500
 Mask = NDArray[np.bool_]
@@ -46,12 +47,12 @@ def outlines(logits: NDArray[np.float32], to_picture: Points, origin: Points) ->
         ]
         widths = [piece.shape[1] for piece, _ in pieces if piece.shape[1] > 1.5 * len(piece)]  # not stacked letters
         if sum(widths) < 1.25 * width:  # no line is above another
-            pieces = [(core, np.zeros(2, int))]
+            yield Outline(whole, _arc(core, to_picture, origin + corner * to_picture))
+            continue
         for piece, (left, top) in pieces:
             place = origin + (corner + np.array([left, top])) * to_picture
             region = _rectangle(piece, own[top : top + len(piece), left : left + piece.shape[1]], to_picture, place)
-            arc = arcs.fit((np.argwhere(piece)[:, ::-1] + 0.5) * to_picture + place)
-            yield Outline(region, arc)
+            yield Outline(region, _arc(piece, to_picture, place))
 
 
 def straight(corners: Points, score: float) -> Region:
@@ -77,6 +78,10 @@ def height(region: Region) -> float:
     return min(math.dist(region.quad[0], region.quad[1]), math.dist(region.quad[1], region.quad[2]))
 
 
+def _arc(core: Mask, to_picture: Points, origin: Points) -> arcs.Arc | None:
+    return arcs.fit((np.argwhere(core)[:, ::-1] + 0.5) * to_picture + origin)
+
+
 def _logit(probability: float) -> float:
     return math.log(probability / (1 - probability))
 
@@ -98,7 +103,7 @@ def _rim(core: Mask) -> NDArray[np.int32]:
 
 
 def _solidity(core: Mask) -> float:
-    if (area := np.count_nonzero(core)) >= SOLID * core.size or area < 200:
+    if (area := np.count_nonzero(core)) >= SOLID * core.size or max(core.shape) < SHORTEST_ARC:
         return 1
     return float(area / np.prod(np.add(cv2.minAreaRect(_rim(core))[1], 1)))
 

@@ -32,10 +32,12 @@ class LatinHanReader:
     def read(self, strip: Strip, extract: Extractor) -> Attempt:
         parts = pieces(strip.turned(1) if strip.is_vertical else strip, extract)
         looks = [look for part in parts for look in self._looks(part, strip.is_vertical, extract)]
-        found = []
-        for look in (look for look in looks if look.letters):
-            found += words.words_of(look.letters, look.strip, look.crop, extract(look.crop) < 128)
-        return Attempt(found, any(look.has_gaps for look in looks))
+        found, has_gaps = [], False
+        for look in looks:
+            if look.letters:
+                found += words.words_of(look.letters, look.strip, look.crop, ink := extract(look.crop) < 128)
+            has_gaps |= look.has_gaps(ink) if look.letters else look.line.length > look.line.height
+        return Attempt(found, has_gaps)
 
     def _looks(self, line: Strip, was_vertical: bool, extract: Extractor) -> list[Look]:
         """Side by side, they cover the line."""

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pipeline.recognise import lexicon
 from pipeline.recognise.ctc import Letter
 from pipeline.recognise.strip import Strip
@@ -18,6 +21,7 @@ DOUBT_LEFT = 0.2  # in the letters of a known word
 DOUBTFUL_SPACE, CLEAR_SPACE = (0.002, 0.7), 0.9
 # A network passes over letters that it lacks, such as kana, with no sign of doubt but the room that they take.
 UNREAD, UNREAD_AT_AN_END = 1.2, 0.9  # line heights from a letter's centre to the next, and to the line's end
+HALF_LETTER, STROKES = 0.45, 0.15  # line heights: a letter's reach from its centre, and the least ink that counts
 
 
 @dataclass(frozen=True)
@@ -40,13 +44,20 @@ class Look:
         """Confidence, less a little for being short: leaving out hard letters must not pay."""
         return sum(letter.confidence for letter in self.letters) / (len(self.letters) + 0.3)
 
-    @property
-    def has_gaps(self) -> bool:
-        heights, places = self.line.length / self.line.height, [letter.place for letter in self.letters]
-        if not places:
-            return heights > UNREAD
-        is_cut = max(places[0], 1 - places[-1]) * heights > UNREAD_AT_AN_END
-        return is_cut or any((other - one) * heights > UNREAD for one, other in pairwise(places))
+    def has_gaps(self, ink: NDArray[np.bool_]) -> bool:
+        """Whether ink lies between its letters, or beyond them, where there is room for one that was passed over."""
+        height, width = ink.shape
+        unit = width * self.line.height / self.line.length  # columns in a line height
+        outside = (UNREAD - UNREAD_AT_AN_END) * unit
+        places = [-outside, *(letter.place * width for letter in self.letters), width + outside]
+        rooms = (
+            (round(one + HALF_LETTER * unit), round(other - HALF_LETTER * unit))
+            for one, other in pairwise(places)
+            if other - one > UNREAD * unit
+        )
+        return any(
+            ink[height // 4 : -height // 4, start:end].any(axis=0).sum() > STROKES * unit for start, end in rooms
+        )
 
     def part(self, start: float, end: float) -> "Look":
         """Between two shares of its length."""

@@ -17,8 +17,8 @@ from pipeline.scripts import persian
 from pipeline.scripts.alphabet import HAN, NO_TEXT, UNREAD_SCRIPTS
 from pipeline.stages import Extractor, Line, PartlyRead, Pixels
 
-# A line of fewer heights, or a fainter one, is asked for its script only in a picture that has another script.
-SHORTEST, LEAST_SCORE = 1.3, 0.6
+# A line that is shorter (in heights), lower (in pixels) or fainter is asked about only beside another script.
+SHORTEST, LOWEST, LEAST_SCORE = 1.3, 10, 0.6
 # A pack that is named counts towards the proof of its script, for words that could be Latin too, such as МОСТ.
 PACKS_OF = {"Cyrillic": ("rus", "ukr", "bel", "bul", "mkd", "srp", "kaz", "kir", "mon"), "Greek": ("ell", "grc")}
 HINT = 0.65
@@ -60,7 +60,12 @@ class NeuralRecogniser:
                 each.close_up()
                 each.straighten()
                 is_settled = each.attempt.is_plain or each.attempt.is_pattern
-                if not is_settled and each.length >= SHORTEST and each.line.score >= LEAST_SCORE:
+                if (
+                    not is_settled
+                    and each.length >= SHORTEST
+                    and each.line.score >= LEAST_SCORE
+                    and each.strip.height >= LOWEST
+                ):
                     each.suspect_script()
             evidence += each.evidence
         return {script for script, weight in evidence.items() if weight >= 1}
