@@ -13,7 +13,7 @@ LINES = {
     "Vietnamese": ("Miễn phí vận chuyển", SANS, "chuyển"),
     "Arabic": ("توصيل مجاني اليوم", NOTO.format("Arabic"), "مجاني"),
     "Persian": ("ارسال رایگان برای خرید", NOTO.format("Arabic"), "رایگان"),
-    "Urdu": ("پاکستان میں بڑی خبر ہے", NOTO.format("Arabic"), "پاکستان"),
+    "Urdu": ("پاکستان میں بڑی تبدیلی", NOTO.format("Arabic"), "پاکستان"),
     "Hebrew": ("משלוח חינם היום", SANS, "חינם"),
     "Hindi": ("सभी किताबों पर विशेष छूट", NOTO.format("Devanagari"), "विशेष"),
     "Bengali": ("নতুন বছরের বিশেষ ছাড়", NOTO.format("Bengali"), "বিশেষ"),

@@ -36,8 +36,7 @@ def recovered(detect: Detector, picture: Pixels, found: list[Outline], seen_at: 
         right, bottom = (area[:, 2:].max(axis=0) + ROOM * ink).astype(int).tolist()
         scale = float(np.clip(INK_HEIGHT / ink, *SCALES))
         closer = merging.sure(detect(picture[top:bottom, left:right], scale, "tiny", (left, top)))
-        inside = words[overlaps((left + 2, top + 2, right - 2, bottom - 2), words) == 1] if len(part) >= MANY else part
-        if needed := [each for each in closer if _fitted(inside, [each]).any()]:
+        if needed := [each for each in closer if len(part) >= MANY or _fitted(part, [each]).any()]:
             taken = merging.boxes(needed)
             kept = [each for each in found if not _is_outdone(each, part, taken)]
             found = merging.merged(needed + kept, closer)
@@ -59,11 +58,12 @@ def _fitted(words: Boxes, found: Sequence[Outline], most: float | np.ndarray = B
     heights = words[:, 3] - words[:, 1]
     heights = heights.clip(np.median(heights))  # some words have only low letters
     for each in found:
-        (_, top, _, bottom), height = each.region.box, outlines.height(each.region)
+        (left, top, right, bottom), height = each.region.box, outlines.height(each.region)
         is_central = (
             np.abs(words[:, 1] + words[:, 3] - top - bottom) / 2 <= OFF_CENTRE * height + (bottom - top - height) / 2
         )
-        fitted |= (overlaps(each.region.box, words) > 0.8) & is_central & (height <= most * heights)
+        is_inside = (words[:, 0] >= left - heights) & (words[:, 2] <= right + heights)
+        fitted |= is_inside & is_central & (height <= most * heights)
     return fitted
 
 

@@ -25,6 +25,7 @@ CORE = re.compile(r"(?:[^\W\d_]|[\u0900-\u0963\u0981-\u09e3\u0b82-\u0bd7\u0e31-\
 TWO_ALPHABETS = re.compile("[A-Za-zÀ-ž][Ά-ӿ]|[Ά-ӿ][A-Za-zÀ-ž]")
 ODD_CASE = re.compile(r"[a-zά-ώа-џ][A-ZΆ-ΫЀ-Я]")
 THAI, LONGEST_THAI_WORD, THAI_ODDS = re.compile("[ก-ๅ็-ํ]{1,150}"), 14, 3.5
+CYRILLIC_WORD = re.compile("[Ѐ-ӿ]{4,}")
 STRAY_JAMO = re.compile("[\u1100-\u11ff]")
 
 
@@ -98,13 +99,29 @@ def _spellings(chances: Shares, script: str, shares: Shares) -> dict[str, float]
     seen: defaultdict[str, float] = defaultdict(float)
     for codes, chance in spellings.items():
         drawn = "".join(GLYPHS[code] for code in codes)
-        texts = {name: text for name in alphabets if not TWO_ALPHABETS.search(text := glyphs.typed(drawn, name))}
+        texts = {
+            name: text
+            for name in alphabets
+            if not TWO_ALPHABETS.search(text := _in_one_case(glyphs.typed(drawn, name)))
+        }
         for name, text in texts.items():
             seen[text] += chance * alphabets[name] / sum(map(alphabets.__getitem__, texts))
     odds = {text: value for text in seen if (value := _odds(text, script))}
     unseen = max(1 - sum(spellings.values()), 0) * min([1, *odds.values()])
     total = sum(seen[text] * value for text, value in odds.items()) + unseen + FLOOR * max(odds.values(), default=0)
     return {text: seen[text] * value / total for text, value in odds.items()}
+
+
+def _in_one_case(text: str) -> str:
+    """Most Cyrillic letters differ from their capitals in size alone, so a word's case goes by most of them."""
+
+    def evened(found: re.Match[str]) -> str:
+        word = found[0]
+        if word[1:].islower() or word.isupper():
+            return word
+        return word.upper() if sum(map(str.isupper, word)) > len(word) / 2 else word[0] + word[1:].lower()
+
+    return CYRILLIC_WORD.sub(evened, text)
 
 
 def _odds(text: str, script: str) -> float:

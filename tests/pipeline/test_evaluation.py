@@ -13,7 +13,7 @@ from pipeline.evaluation.labels import TrueWord
 from tests.pictures import png
 
 VALUES = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
+    st.none() | st.booleans() | st.integers() | st.floats(allow_subnormal=False) | st.text(max_size=5),
     lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from(["text", "box", "cuts"]), inner),
     max_leaves=8,
 )

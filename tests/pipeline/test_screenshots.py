@@ -28,6 +28,13 @@ def cases(count, seed):
     return list(zip(*columns, strict=True))
 
 
+CASES = [
+    *cases(30, seed=1),
+    ((1920, 1080), 14, "one line", POLARITIES[0], FONTS[0]),  # seen in two pieces from afar
+    ((1920, 1080), 12, "tight", POLARITIES[2], FONTS[2]),  # and as one blob
+]
+
+
 def screenshot(canvas, size, density, polarity, font_file):
     random = Random(f"{canvas} {size} {density}")
     (count, leading), face = DENSITIES[density], ImageFont.truetype(font_file, size)
@@ -41,7 +48,7 @@ def screenshot(canvas, size, density, polarity, font_file):
     return image, lines
 
 
-@pytest.mark.parametrize(("canvas", "size", "density", "polarity", "font_file"), cases(30, seed=1))
+@pytest.mark.parametrize(("canvas", "size", "density", "polarity", "font_file"), CASES)
 def test_no_line_is_lost(canvas, size, density, polarity, font_file):
     image, lines = screenshot(canvas, size, density, polarity, font_file)
     reading = inkdex.read(image)

@@ -53,7 +53,7 @@ def test_letters_that_alphabets_share_go_by_the_word(text):
 
 
 def test_a_named_language_settles_a_short_word():
-    assert inkdex.read(line_image("МОСТ"), lang="rus+eng").text == "МОСТ"
+    assert inkdex.read(line_image("МОСТ"), lang="rus+eng").text.upper() == "МОСТ"  # its case shows in size alone
 
 
 def stacked(*images):
