@@ -22,6 +22,7 @@ SHORTEST, LOWEST, LEAST_SCORE = 1.3, 10, 0.6
 # A pack that is named counts towards the proof of its script, for words that could be Latin too, such as МОСТ.
 PACKS_OF = {"Cyrillic": ("rus", "ukr", "bel", "bul", "mkd", "srp", "kaz", "kir", "mon"), "Greek": ("ell", "grc")}
 HINT = 0.65
+SHORTEST_UNREAD = 2.5  # heights; a shorter line with no words is often punctuation or an icon
 NEARLY_ALL = 0.8  # of a line's steps
 UNREAD_SHARE, UNREAD_LENGTH = 0.3, 2.5  # so much of a line, or so many heights, in a script that nothing reads
 
@@ -83,7 +84,8 @@ class NeuralRecogniser:
             words = believed(self.second_opinion(each.strip, each.attempt.words, readers.extract))
             if each.share(*OTHERS) > NEARLY_ALL and not each.attempt.is_plain:  # these are likely look-alikes
                 words = [word for word in words if word.text.isascii() and word.confidence > 0.95]
-        if words or not each.is_shaped_like_text or each.share(NO_TEXT) >= MOSTLY or each.attempt.is_pattern:
+        is_text = each.is_shaped_like_text and each.length >= SHORTEST_UNREAD
+        if words or not is_text or each.share(NO_TEXT) >= MOSTLY or each.attempt.is_pattern:
             return words
         return PartlyRead((), next((script for script in OTHERS if each.share(script) > NEARLY_ALL), None))
 
