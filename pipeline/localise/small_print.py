@@ -36,6 +36,7 @@ def recovered(detect: Detector, picture: Pixels, found: list[Outline], seen_at: 
         right, bottom = (area[:, 2:].max(axis=0) + ROOM * ink).astype(int).tolist()
         scale = float(np.clip(INK_HEIGHT / ink, *SCALES))
         closer = merging.sure(detect(picture[top:bottom, left:right], scale, "tiny", (left, top)))
+        closer = [each for each in closer if _is_long(each) or _fitted(part, [each]).any()]  # the rest may be texture
         if needed := [each for each in closer if len(part) >= MANY or _fitted(part, [each]).any()]:
             taken = merging.boxes(needed)
             kept = [each for each in found if not _is_outdone(each, part, taken)]
@@ -65,6 +66,10 @@ def _fitted(words: Boxes, found: Sequence[Outline], most: float | np.ndarray = B
         is_inside = (words[:, 0] >= left - heights) & (words[:, 2] <= right + heights)
         fitted |= is_inside & is_central & (height <= most * heights)
     return fitted
+
+
+def _is_long(outline: Outline) -> bool:
+    return outline.region.box[2] - outline.region.box[0] > word_shapes.LEAST_LENGTH * outlines.height(outline.region)
 
 
 def _is_outdone(outline: Outline, lost: Boxes, closer: Boxes) -> bool:

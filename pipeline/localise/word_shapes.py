@@ -13,6 +13,7 @@ LEAST_STROKES = 1.2  # that a row through a word meets in each height of its len
 LEAST_FILL = 0.4
 PLAIN = 6  # grey levels by which the ground around a word varies, on average
 LETTER_GAP, NARROWER = np.ones((1, 5), np.uint8), 3  # strokes are smeared into words, at a third of the width
+REPEATING = 0.7  # the correlation of a shape with itself, moved along by one period
 MOST_WORDS = 3000
 
 
@@ -31,9 +32,17 @@ def find(picture: Pixels) -> NDArray[np.int32]:
         x, across = x + 2, across - 4  # less the smear
         rises = np.diff(grey[y + down // 3 : y + down - down // 3, x : x + across].astype(np.int16)) > EDGE
         strokes = np.count_nonzero(rises[:, 1:] > rises[:, :-1]) / len(rises)
-        if strokes >= LEAST_STROKES * across / down and _is_on_plain_ground(grey, x, y, across, down):
+        is_word = strokes >= LEAST_STROKES * across / down and _is_on_plain_ground(grey, x, y, across, down)
+        if is_word and not _repeats(grey[y : y + down, x : x + across]):
             found.append((x, y, x + across, y + down))
     return np.array(found, np.int32).reshape(-1, 4)
+
+
+def _repeats(shape: Pixels) -> bool:
+    """As a row of holes or a grille does, and letters do not."""
+    rises = np.diff(shape.astype(np.float32))
+    reach = min(2 * len(shape), rises.shape[1] // 2)
+    return bool(cv2.matchTemplate(rises[:, 3:], rises[:, : -reach - 3], cv2.TM_CCOEFF_NORMED).max() > REPEATING)
 
 
 def _is_on_plain_ground(grey: Pixels, x: int, y: int, width: int, height: int) -> bool:

@@ -3,10 +3,12 @@
 from difflib import get_close_matches
 from random import Random
 
+import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import inkdex
+from pipeline.localise import word_shapes
 from tests.pictures import DEJAVU, ROBOTO
 
 CANVASES = [(640, 400), (1280, 720), (1920, 1080), (1170, 2400), (2560, 1440)]
@@ -56,3 +58,11 @@ def test_no_line_is_lost(canvas, size, density, polarity, font_file):
     assert [line for line in lines if not get_close_matches(line, read, cutoff=0.9)] == []
     assert len(read) == len(lines)
     assert not reading.unread
+
+
+def test_rows_of_holes_are_no_word_shapes():
+    image = Image.new("RGB", (400, 100), "white")
+    for x in range(20, 380, 9):
+        ImageDraw.Draw(image).ellipse((x, 20, x + 6, 31), outline="black")
+    ImageDraw.Draw(image).text((20, 60), "anchor basket candle", "black", ImageFont.truetype(ROBOTO, 14))
+    assert {top > 50 for _, top, _, _ in word_shapes.find(np.asarray(image))} == {True}
