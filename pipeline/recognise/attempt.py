@@ -19,6 +19,7 @@ ARROWS = ">>»→▶"  # as on buttons
 # What is left of a Vietnamese syllable when its marked vowel is dropped, as Vit is of Việt.
 SYLLABLE = re.compile("(?:[ckgnpt]h|ngh?|gi|qu|tr|[b-dghk-npr-tvx])?[aeiouy]{0,2}(?:ch|n[gh]|[cmnpt])?", re.IGNORECASE)
 SHORT_WORD = re.compile("a[mnt]|b[ey]|d[eo]|[gnst]o|he|i[nt]|m[ey]|on|up", re.IGNORECASE)  # the lexicon has too many
+TURNABLE = re.compile("[HIMNOSWXZbdlmnopqsuwxz]")  # these are letters upside down too
 PLAIN_SHARE = 0.6  # of a line's characters, in English words, numbers or runs of Han
 
 
@@ -56,6 +57,11 @@ class Attempt:
     @cached_property
     def may_be_spaced(self) -> bool:
         return self.has_gaps or sum(len(word.text) == 1 for word in self.words) > 1
+
+    @property
+    def may_be_upside_down(self) -> bool:
+        letters = sum(map(str.isalpha, self.text))
+        return letters >= 4 and len(TURNABLE.findall(self.text)) >= 0.75 * letters
 
     @cached_property
     def is_plain(self) -> bool:

@@ -73,6 +73,13 @@ class LineReading:
         if is_word or YEAR.search(after.text) or len(believed(self.attempt.words)) < spacing.LEAST_LETTERS:
             self.strip, self._attempt = strip, after
 
+    def turn_over(self) -> None:
+        """If that spells better: upside down, MOON SHOW is read as MOHS NOOW with no sign of doubt."""
+        if self.attempt.may_be_upside_down and not (self.attempt.is_pattern or self.strip.is_vertical):
+            turned = self._attempted(self.strip.turned(2))
+            if turned.is_plain and turned.worth > self.attempt.worth:
+                self._attempt = turned
+
     def straighten(self) -> None:
         """If it bends, and is read the better for it."""
         strip = self.strip

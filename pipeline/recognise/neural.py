@@ -59,6 +59,7 @@ class NeuralRecogniser:
                 each.ask_script()
             elif not each.attempt.is_plain:
                 each.close_up()
+                each.turn_over()
                 each.straighten()
                 is_settled = each.attempt.is_plain or each.attempt.is_pattern
                 if (

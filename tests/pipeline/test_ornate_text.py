@@ -97,7 +97,7 @@ def test_a_number_in_one_size_gets_no_decimal_point():
     assert inkdex.read(spaced("$2477 or 1999", 0, font(40))).text == "$2477 or 1999"
 
 
-@pytest.mark.parametrize("text", ["Harbour lantern", "Summer shadows", "WINDOW SHOP", "Большая скидка"])
+@pytest.mark.parametrize("text", ["Harbour lantern", "Summer shadows", "WINDOW SHOP", "MOON SHOW", "Большая скидка"])
 def test_upside_down_text(text):
     image = spaced(text, 0, ImageFont.truetype(BOLD, 32)).crop((0, 20, 420, 100)).rotate(180)
     assert inkdex.read(image).text == text
