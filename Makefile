@@ -9,7 +9,7 @@ test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 touch .venv/.installed
 endef
 
-.PHONY: install demo test lint model script-model
+.PHONY: install demo test lint model script-model calibration
 
 install: .venv/.installed
 
@@ -25,6 +25,11 @@ script-model: install
 	.venv/bin/pip install --quiet --constraint constraints.txt --editable '.[train]'
 	MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=1000000000 OPENBLAS_NUM_THREADS=1 \
 		.venv/bin/python -m pipeline.training.multiscript $(OPTIONS)
+
+# The ranges for the small recogniser's 8-bit arithmetic. The font is in Debian's fonts-wqy-microhei.
+HAN_FONT ?= /usr/share/fonts/truetype/wqy/wqy-microhei.ttc
+calibration: install
+	.venv/bin/python -m pipeline.training.calibration "$(HAN_FONT)"
 
 test: .venv/.developing
 	.venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.errors import SetupError
-from pipeline.networks import graphs
+from pipeline.networks import graphs, quantisation
 from pipeline.networks.runtime import openvino
 from pipeline.stages import Pixels
 
@@ -36,8 +36,15 @@ def detector(size: Size) -> "Network":
 
 def recogniser(size: Size) -> tuple["Network", NDArray[np.float32], NDArray[np.float32]]:
     """From a line to a row of features for each step along it; and the last layer's weights and bias."""
+    body, weights, bias = recogniser_graph(size)
+    if size == "small" and quantisation.is_faster_here():  # the other networks gain less by it, and lose more words
+        body = quantisation.quantised(body)
+    return Network(body), weights, bias
+
+
+def recogniser_graph(size: Size) -> tuple[Any, NDArray[np.float32], NDArray[np.float32]]:
     body, weights, bias = graphs.without_last_layer(load(size, "rec"))
-    return Network(graphs.for_any_height(body)), weights, bias
+    return graphs.for_any_height(body), weights, bias
 
 
 def multiscript() -> "Network":

@@ -49,7 +49,7 @@ def _saved(image: Image.Image, kind: str, **options: int) -> bytes:
 
 
 @cache
-def _fonts() -> list[str]:
+def fonts() -> list[str]:
     found = (each for package in FONT_PACKAGES for each in (files(package) / "files").iterdir())
     return sorted(
         str(each)
@@ -98,7 +98,7 @@ def _shape(random: np.random.Generator, draw: ImageDraw.ImageDraw, width: int, h
 def _line(
     random: np.random.Generator, image: Image.Image, coverage: Image.Image, top: int, size: int
 ) -> list[TrueWord]:
-    font = ImageFont.truetype(_fonts()[random.integers(len(_fonts()))], size)
+    font = ImageFont.truetype(fonts()[random.integers(len(fonts()))], size)
     draw, left, words = ImageDraw.Draw(image), int(random.integers(2, image.width // 2)), []
     ink, case = _colour(random), (str.lower, str.upper, str.title)[random.integers(3)]
     for _ in range(random.integers(1, 7)):

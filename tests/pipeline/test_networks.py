@@ -1,8 +1,10 @@
+from itertools import groupby
+
 import numpy as np
 import pytest
 from scipy.special import expit, softmax
 
-from pipeline.networks import models
+from pipeline.networks import models, quantisation
 from pipeline.recognise import lexicon
 from tests.pictures import text_image
 
@@ -15,9 +17,21 @@ def as_published(size, job, picture):
 def test_the_cheaper_graphs_give_what_the_published_ones_do(size):
     page, line = (np.asarray(text_image("Same result", size=(192, height), at=(8, 6))) for height in (96, 48))
     assert expit(models.detector(size)(page, 192)) == pytest.approx(as_published(size, "det", page), abs=0.1)
-    body, weights, bias = models.recogniser(size)
-    difference = softmax(body(line, 192) @ weights + bias, axis=1) - as_published(size, "rec", line)
+    body, weights, bias = models.recogniser_graph(size)
+    difference = softmax(models.Network(body)(line, 192) @ weights + bias, axis=1) - as_published(size, "rec", line)
     assert np.abs(difference).max() < 0.1  # bf16 rounds
+
+
+@pytest.mark.parametrize("text", ["Same result", "$19.95 only", "MIXED case"])
+def test_eight_bits_give_the_letters_that_the_published_network_does(text):
+    line = np.asarray(text_image(text, size=(192, 48), at=(8, 6)))
+    body, weights, bias = models.recogniser_graph("small")
+    logits = models.Network(quantisation.quantised(body))(line, 192) @ weights + bias
+    ours, theirs = (
+        [code for code, _ in groupby(each.argmax(axis=1)) if code]
+        for each in (logits, as_published("small", "rec", line))
+    )
+    assert len(ours) > 8 and ours == theirs
 
 
 def test_the_lexicon_knows_words_in_any_case_and_not_their_parts():
