@@ -1,4 +1,4 @@
-"""8-bit arithmetic for the small recogniser's wide 1 x 1 convolutions, which are most of its cost. All else stays as it is."""
+"""8-bit arithmetic for the small recogniser's wide 1 x 1 convolutions, which are most of its cost."""
 
 import platform
 from collections.abc import Iterator
