@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from benchmarks import harness
-from crawler import html
+from crawler.parsing import html
 from crawler.rules import Limits
 from tests.pictures import declaring, png
 from tests.server import Handler, Site

@@ -4,13 +4,16 @@ import json
 from dataclasses import asdict, replace
 from functools import partial
 
-from crawler import content, replies, scope, urls
-from crawler.content import Stylesheet
-from crawler.fetch import Errand, Fetcher, Wish
+from crawler import scope, urls
+from crawler.http import replies
+from crawler.http.cache import Cache
+from crawler.http.fetch import Fetcher, Request, VisitContext
+from crawler.http.rate_limit import RateLimiter
+from crawler.http.replies import Ended
 from crawler.outcomes import Failed, Kind, Outcome, Skipped, Target, Unchanged
-from crawler.replies import Ended
+from crawler.parsing import content
+from crawler.parsing.content import Stylesheet
 from crawler.rules import Rules
-from crawler.sharing import Memory, Pace
 
 ACCEPT = {
     "page": "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8",
@@ -22,57 +25,57 @@ STYLESHEET_SECONDS, FAILED_STYLESHEET_SECONDS = 3600, 60
 class Visitor:
     """Safe to share between threads. Nothing that a server does makes it raise."""
 
-    def __init__(self, pace: Pace, memory: Memory) -> None:
-        self._fetcher = Fetcher(pace, memory)
-        self._memory = memory
+    def __init__(self, rate_limiter: RateLimiter, cache: Cache) -> None:
+        self._fetcher = Fetcher(rate_limiter, cache)
+        self._cache = cache
 
     def visit(self, target: Target, rules: Rules) -> Outcome:
         try:
-            return self._visit(Errand(target, rules))
+            return self._visit(VisitContext(target, rules))
         except Ended as end:
             return end.outcome
 
-    def _visit(self, errand: Errand) -> Outcome:
-        target, rules = errand.target, errand.rules
+    def _visit(self, visit: VisitContext) -> Outcome:
+        target, rules = visit.target, visit.rules
         if len(target.url) > rules.limits.url_length:
             return Skipped(f"URL longer than {rules.limits.url_length:,} characters")
         asked = {"If-None-Match": target.validators.etag, "If-Modified-Since": target.validators.last_modified}
-        plain = Wish(
+        plain = Request(
             partial(content.most_bytes, target=target, rules=rules),
             {"Accept": ACCEPT[target.kind]},
             {name: value for name, value in asked.items() if value},
             partial(_check_hop, target=target, rules=rules),
         )
         referer = _referer(target)
-        wish = replace(plain, headers={**plain.headers, "Referer": referer}) if referer else plain
-        reply = self._fetcher.fetch(target.url, wish, errand)
+        request = replace(plain, headers={**plain.headers, "Referer": referer}) if referer else plain
+        reply = self._fetcher.fetch(target.url, request, visit)
         if reply.status == 403 and referer:
-            reply = self._fetcher.fetch(target.url, plain, errand)
+            reply = self._fetcher.fetch(target.url, plain, visit)
         if reply.status == 304 and plain.conditional:
             return Unchanged()
         if not 200 <= reply.status < 300:
             return replies.failure_of_status(reply)
-        sitemaps = self._fetcher.robots_of(urls.origin(reply.url), errand).sitemaps if target.seed else ()
-        return content.interpret(reply, target, rules, partial(self._stylesheet, errand), sitemaps)
+        sitemaps = self._fetcher.robots_of(urls.origin(reply.url), visit).sitemaps if target.seed else ()
+        return content.interpret(reply, target, rules, partial(self._stylesheet, visit), sitemaps)
 
-    def _stylesheet(self, errand: Errand, url: str) -> Stylesheet | None:
-        key = f"stylesheet {errand.rules.started} {url}"
-        if (kept := self._memory.get(key)) is None:
-            sheet = self._fetch_stylesheet(errand, url)
+    def _stylesheet(self, visit: VisitContext, url: str) -> Stylesheet | None:
+        key = f"stylesheet {visit.rules.started} {url}"
+        if (kept := self._cache.get(key)) is None:
+            sheet = self._fetch_stylesheet(visit, url)
             kept = json.dumps(sheet and asdict(sheet)).encode()
-            self._memory.put(key, kept, STYLESHEET_SECONDS if sheet else FAILED_STYLESHEET_SECONDS)
+            self._cache.put(key, kept, STYLESHEET_SECONDS if sheet else FAILED_STYLESHEET_SECONDS)
         fields = json.loads(kept)
         return fields and Stylesheet(**fields)
 
-    def _fetch_stylesheet(self, errand: Errand, url: str) -> Stylesheet | None:
-        if not scope.is_wanted(url, "image", errand.rules):
+    def _fetch_stylesheet(self, visit: VisitContext, url: str) -> Stylesheet | None:
+        if not scope.is_wanted(url, "image", visit.rules):
             return Stylesheet()
-        wish = Wish(lambda *_: errand.rules.limits.page_bytes, {"Accept": "text/css,*/*;q=0.1"})
+        request = Request(lambda *_: visit.rules.limits.page_bytes, {"Accept": "text/css,*/*;q=0.1"})
         try:
-            reply = self._fetcher.fetch(url, wish, errand)
+            reply = self._fetcher.fetch(url, request, visit)
         except Ended as end:
             return None if isinstance(end.outcome, Failed) and end.outcome.passing else Stylesheet()
-        return None if replies.failure_of_status(reply).passing else content.stylesheet_of(reply, errand.rules)
+        return None if replies.failure_of_status(reply).passing else content.stylesheet_of(reply, visit.rules)
 
 
 def _referer(target: Target) -> str | None:

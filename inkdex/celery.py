@@ -8,9 +8,9 @@ from celery import signals
 from inkdex.errors import UsageError
 from inkdex.settings import Settings
 from pipeline.cores import ONE_THREAD
-from workers import node
 from workers.app import make_app
-from workers.station import Station
+from workers.context import WorkerContext
+from workers.supervision import node
 
 _settings = Settings.from_environment()
 if not (_settings.redis_url and _settings.database_url.startswith("postgres")):
@@ -24,4 +24,4 @@ app = make_app(_settings.cluster())
 @signals.worker_ready.connect
 def _dispatch(sender: Any, **_: Any) -> None:
     queues = [queue.name for queue in sender.task_consumer.queues]
-    node.start_dispatcher(Station(_settings.cluster()), queues, sender.controller.concurrency)
+    node.start_dispatcher(WorkerContext(_settings.cluster()), queues, sender.controller.concurrency)

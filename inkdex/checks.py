@@ -12,8 +12,8 @@ from inkdex.settings import Settings
 from inkdex.terminal import counted
 from pipeline.methods import METHODS
 from pipeline.recognise import languages
-from workers import broker, queue_server
 from workers.config import QUEUES
+from workers.redis import broker, queue_server
 
 PROBE_TEXT = "Healthy index"
 

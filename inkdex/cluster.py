@@ -20,12 +20,12 @@ from inkdex.errors import InkdexError, UsageError
 from inkdex.progress import Report
 from inkdex.settings import Settings
 from pipeline.cores import usable_cores
-from workers import broker
 from workers.config import QUEUES, READS
-from workers.station import Station
+from workers.context import WorkerContext
+from workers.redis import broker
 
 if TYPE_CHECKING:
-    from workers.embedded import EmbeddedCluster
+    from workers.supervision.embedded import EmbeddedCluster
 
 log = logging.getLogger(__name__)
 
@@ -55,21 +55,21 @@ class Cluster:
             raise UsageError(f"workers must be 1 or more, not {readers}")
         self.settings = settings
         self.readers = readers or usable_cores()
-        self.station = Station(settings.cluster(), database)
+        self.context = WorkerContext(settings.cluster(), database)
         self._embedded: EmbeddedCluster | None = None
 
     def __enter__(self) -> "Cluster":
         self.check()
         if not self.settings.redis_url:
-            from workers.embedded import EmbeddedCluster
+            from workers.supervision.embedded import EmbeddedCluster
 
-            self._embedded = EmbeddedCluster(self.station, self.settings.ensure_home(), self.readers)
+            self._embedded = EmbeddedCluster(self.context, self.settings.ensure_home(), self.readers)
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         if self._embedded:
             self._embedded.close()
-        self.station.redis.close()
+        self.context.redis.close()
 
     def check(self) -> None:
         if self.settings.redis_url:
@@ -82,7 +82,7 @@ class Cluster:
 
     def serve(self, queues: Sequence[str], stop: threading.Event) -> None:
         """Work until `stop` is set."""
-        from workers import node
+        from workers.supervision import node
 
         if not self.settings.redis_url and tuple(queues) != QUEUES:
             raise UsageError("choosing queues needs a cluster: set INKDEX_REDIS_URL")
@@ -92,27 +92,27 @@ class Cluster:
                 while not stop.wait(POLL_SECONDS):
                     self.tend()
             else:
-                node.serve(self.station, queues, self.readers, stop)
+                node.serve(self.context, queues, self.readers, stop)
 
     def is_ready(self) -> bool:
         try:
-            self.station.database.read(reports.recent_crawls, 1, None)
+            self.context.database.read(reports.recent_crawls, 1, None)
         except OperationalError:
             return False
         return bool(self.backlog())
 
     def backlog(self) -> Backlog | None:
         """None if Redis is not there, as between embedded crawls."""
-        client = self.station.redis
+        client = self.context.redis
         try:
             return Backlog(
-                broker.queue_lengths(client), tuple(broker.present_workers(client)), *self.station.spool.usage()
+                broker.queue_lengths(client), tuple(broker.present_workers(client)), *self.context.spool.usage()
             )
         except RedisError:
             return None
 
     def index_archive(self, crawl_id: int | None, path: Path) -> None:
-        from workers.archive import index_archive
+        from workers.tasks.archive import index_archive
 
         if crawl_id is None:
             raise UsageError("an archive needs a crawl of its own: use Index.crawl(warc=...)")
@@ -125,7 +125,7 @@ class Cluster:
         while not self.backlog():  # another process may be starting the embedded server
             wait()
         try:
-            index_archive(self.station, crawl_id, path, wait)
+            index_archive(self.context, crawl_id, path, wait)
         except OSError as error:
             raise InkdexError(f"cannot read {path}: {error.strerror or error}") from error
         except ValueError as error:
@@ -133,7 +133,7 @@ class Cluster:
 
     def follow(self, crawl_id: int | None, on_progress: Callable[[progress.Status, str], None] | None) -> Report:
         """Wait for the end of a crawl. `on_progress` gets its counts, and a notice when they stand still."""
-        database = self.station.database
+        database = self.context.database
         answered = changed = count_at = time.monotonic()
         shown = None
         while True:
@@ -153,7 +153,7 @@ class Cluster:
             time.sleep(POLL_SECONDS)
 
     def _conclude(self, crawl_id: int | None) -> Report:
-        database = self.station.database
+        database = self.context.database
         while strays := database.read(removal.sweepable):
             database.write(removal.sweep, strays)
         return database.read(progress.report, crawl_id)
@@ -167,5 +167,5 @@ class Cluster:
         served = {queue for worker in backlog.workers for queue in worker.queues}
         if unserved := [queue for queue in QUEUES if queue not in served]:
             return f"no worker serves {', '.join(unserved)}: start one with `inkdex worker`"
-        reason = self.station.database.read(reports.reason_for_waiting, crawl_id)
+        reason = self.context.database.read(reports.reason_for_waiting, crawl_id)
         return f"will try again: {reason}" if reason else ""

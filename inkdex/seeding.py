@@ -9,7 +9,7 @@ from db.database import Database
 from db.ledger import seeding
 from db.ledger.frontier import PARAMETERS_A_STATEMENT, Entry
 from db.schema import PAGE
-from workers.recording import entry_for
+from workers.tasks.recording import entry_for
 
 BAD_SEEDS_KEPT = 100  # for the caller; `errors` has them all
 

@@ -12,7 +12,7 @@ from platformdirs import user_data_path
 from crawler.rules import Limits
 from inkdex.errors import InkdexError, UsageError
 from workers.config import Config
-from workers.queue_server import socket_path
+from workers.redis.queue_server import socket_path
 
 MAY_BE_ZERO = {"max_redirects"}
 

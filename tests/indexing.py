@@ -10,8 +10,8 @@ from db.schema import sites
 from pipeline.methods import Recipe
 from pipeline.results import Reading, UnreadLine, Word
 from tests.pictures import encoded, text_image
-from workers.reading import result_of
-from workers.recording import entry_for
+from workers.tasks.reading import result_of
+from workers.tasks.recording import entry_for
 
 THUMBNAIL = encoded(text_image(""), "WEBP")
 

@@ -11,7 +11,7 @@ import psutil
 import redis
 
 from tests.server import free_port
-from workers import queue_server
+from workers.redis import queue_server
 
 INKDEX = [sys.executable, "-m", "inkdex"]
 PLUGIN = str(Path(__file__).with_name("plugin"))

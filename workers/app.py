@@ -18,13 +18,14 @@ from sqlalchemy.exc import OperationalError
 
 from db.database import DatabaseError, describe
 from db.ledger.leases import IMAGE_LANES, PAGE_LANES
-from workers import broker, reading
-from workers.broker import Casualty
 from workers.config import DOWNLOADS, PAGES, QUEUES, READS, Config
-from workers.station import Station
+from workers.context import WorkerContext
+from workers.redis import broker
+from workers.redis.broker import LostRead
+from workers.tasks import reading
 
 if TYPE_CHECKING:
-    from workers.fetching import Fetcher
+    from workers.tasks.fetching import Fetcher
 
 log = logging.getLogger(__name__)
 
@@ -32,12 +33,12 @@ TASKS = {PAGES: "inkdex.fetch_pages", DOWNLOADS: "inkdex.download_images", READS
 READER_KIB = 1_500_000  # a reading process that has grown past this is replaced after its task
 
 
-class Process(Station):
-    """A station that fetches too, when first asked to."""
+class Process(WorkerContext):
+    """A context that fetches too, when first asked to."""
 
     @cached_property
     def fetcher(self) -> "Fetcher":
-        from workers.fetching import Fetcher
+        from workers.tasks.fetching import Fetcher
 
         return Fetcher(self)
 
@@ -45,32 +46,32 @@ class Process(Station):
 def make_app(config: Config) -> Celery:
     app = Celery("inkdex", set_as_current=False)
     app.conf.update(_settings(config))
-    stations: dict[int, Process] = {}  # by process id, as connections must be made after the fork
+    contexts: dict[int, Process] = {}  # by process id, as connections must be made after the fork
     creation = threading.Lock()
 
-    def station() -> Process:
+    def context() -> Process:
         with creation:
-            if os.getpid() not in stations:
-                stations[os.getpid()] = Process(config)
-            return stations[os.getpid()]
+            if os.getpid() not in contexts:
+                contexts[os.getpid()] = Process(config)
+            return contexts[os.getpid()]
 
     @app.task(name=TASKS[PAGES], shared=False)
     def fetch_pages(lane_id: int) -> None:
         with outages_logged():
-            station().fetcher.take_turn(PAGE_LANES, lane_id)
+            context().fetcher.take_turn(PAGE_LANES, lane_id)
 
     @app.task(name=TASKS[DOWNLOADS], shared=False)
     def download_images(lane_id: int) -> None:
         with outages_logged():
-            station().fetcher.take_turn(IMAGE_LANES, lane_id)
+            context().fetcher.take_turn(IMAGE_LANES, lane_id)
 
     @app.task(name=TASKS[READS], shared=False, time_limit=config.read_seconds, Request=_watched_request(config))
     def read_image(sha256: str) -> None:
         with outages_logged():
-            reading.read_image(station(), sha256)
+            reading.read_image(context(), sha256)
 
     def end_turns(**_: Any) -> None:
-        for each in stations.values():
+        for each in contexts.values():
             each.stopping.set()
 
     signals.worker_shutting_down.connect(end_turns, weak=False)
@@ -94,16 +95,16 @@ def _watched_request(config: Config) -> type[Request]:
 
         def on_timeout(self, soft: bool, timeout: float) -> None:
             super().on_timeout(soft, timeout)
-            self._report(Casualty(self.args[0], "timed out"))
+            self._report(LostRead(self.args[0], "timed out"))
 
         def on_failure(self, exc_info: Any, *args: Any, **kwargs: Any) -> None:
             super().on_failure(exc_info, *args, **kwargs)
             if issubclass(exc_info.type, WorkerLostError):
-                self._report(Casualty(self.args[0], "crashed"))
+                self._report(LostRead(self.args[0], "crashed"))
 
-        def _report(self, casualty: Casualty) -> None:
+        def _report(self, lost: LostRead) -> None:
             with outages_logged(), broker.connect(config.redis_url) as client:
-                broker.report_casualty(client, casualty)
+                broker.report_lost_read(client, lost)
 
     return WatchedRequest
 

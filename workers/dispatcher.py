@@ -11,11 +11,12 @@ from kombu.exceptions import OperationalError as BrokerError
 from redis import RedisError
 
 from db.ledger import leases, removal
-from workers import broker, reading
 from workers.app import TASKS, outages_logged
-from workers.broker import Worker
 from workers.config import DOWNLOADS, PAGES, READS
-from workers.station import Station
+from workers.context import WorkerContext
+from workers.redis import broker
+from workers.redis.broker import Worker
+from workers.tasks import reading
 
 log = logging.getLogger(__name__)
 
@@ -23,10 +24,10 @@ WORK = {PAGES: leases.PAGE_LANES, DOWNLOADS: leases.IMAGE_LANES, READS: leases.R
 QUEUE_LENGTH = 128  # the frontier stays on disk: a queue holds only what bridges a few rounds
 SHORTEST_ROUND, LONGEST_ROUND = 0.05, 0.3
 CHORES_SECONDS = 2.0
-OFFICE, OFFICE_MS = "inkdex:dispatcher", 5000
+LEADER_KEY, LEADER_MS = "inkdex:dispatcher", 5000
 EPOCH = "inkdex:epoch"
 
-HOLD_OFFICE = """
+HOLD_LEADERSHIP = """
 local holder = redis.call('get', KEYS[1])
 if holder and holder ~= ARGV[1] then return 0 end
 redis.call('set', KEYS[1], ARGV[1], 'px', ARGV[2])
@@ -35,13 +36,13 @@ return 1
 
 
 class Dispatcher(threading.Thread):
-    def __init__(self, station: Station, app: Celery, worker: Worker) -> None:
+    def __init__(self, context: WorkerContext, app: Celery, worker: Worker) -> None:
         super().__init__(name="dispatcher", daemon=True)
-        self._station = station
+        self._context = context
         self._app = app
         self._worker = worker
         self._token = uuid.uuid4().hex
-        self._hold_office = station.redis.register_script(HOLD_OFFICE)
+        self._hold_leadership = context.redis.register_script(HOLD_LEADERSHIP)
         self._over = threading.Event()
         self._chores_at = 0.0
 
@@ -60,27 +61,27 @@ class Dispatcher(threading.Thread):
     def stop(self) -> None:
         self._over.set()
         with suppress(RedisError):
-            broker.nudge(self._station.redis)  # it may be waiting for one
+            broker.nudge(self._context.redis)  # it may be waiting for one
         self.join()
         with outages_logged():
-            broker.withdraw(self._station.redis, self._worker)
-            if self._station.redis.get(OFFICE) == self._token.encode():
-                self._station.redis.delete(OFFICE)
+            broker.withdraw(self._context.redis, self._worker)
+            if self._context.redis.get(LEADER_KEY) == self._token.encode():
+                self._context.redis.delete(LEADER_KEY)
 
     def _round(self) -> float:
         """Returns how long to rest."""
-        client = self._station.redis
+        client = self._context.redis
         chores_due = time.monotonic() >= self._chores_at
         if chores_due:
             self._chores_at = time.monotonic() + CHORES_SECONDS
             broker.announce(client, self._worker)
-        if not self._hold_office([OFFICE], [self._token, OFFICE_MS]):
+        if not self._hold_leadership([LEADER_KEY], [self._token, LEADER_MS]):
             return 1.0
         if not client.exists(EPOCH):  # a new or wiped Redis has none of the messages that were sent
-            self._station.database.write(leases.take_back, held_too=False)
+            self._context.database.write(leases.take_back, held_too=False)
             client.set(EPOCH, 1)
-        for casualty in broker.casualties(client):
-            reading.mourn(self._station, casualty)
+        for lost in broker.lost_reads(client):
+            reading.handle_lost_read(self._context, lost)
         lengths = broker.queue_lengths(client)
         sent = [
             self._top_up(queue, QUEUE_LENGTH - each) for queue, each in lengths.items() if each <= QUEUE_LENGTH // 2
@@ -93,18 +94,18 @@ class Dispatcher(threading.Thread):
 
     def _top_up(self, queue: str, room: int) -> int:
         """Returns how many messages it sent."""
-        station = self._station
-        due = station.database.read(leases.due, WORK[queue], room)
-        if not due or (queue == DOWNLOADS and station.spool.is_full()):
+        context = self._context
+        due = context.database.read(leases.due, WORK[queue], room)
+        if not due or (queue == DOWNLOADS and context.spool.is_full()):
             return 0
-        queued = station.database.write(leases.queue, WORK[queue], due, station.config.lease_seconds)
+        queued = context.database.write(leases.queue, WORK[queue], due, context.config.lease_seconds)
         with self._app.producer_or_acquire() as producer:
             for id_ in queued:
                 self._app.send_task(TASKS[queue], [id_], producer=producer)
         return len(queued)
 
     def _tidy(self) -> None:
-        station = self._station
-        if strays := station.database.read(removal.sweepable):
-            station.database.write(removal.sweep, strays)
-        station.drop_unawaited(station.spool.older_than(station.config.lease_seconds))  # left by a crash
+        context = self._context
+        if strays := context.database.read(removal.sweepable):
+            context.database.write(removal.sweep, strays)
+        context.drop_unawaited(context.spool.older_than(context.config.lease_seconds))  # left by a crash

@@ -33,7 +33,7 @@ def serve(
     from inkdex.index import Index
     from inkdex.web.app import create_app
     from inkdex.web.guard import Access, is_loopback
-    from workers import logs
+    from workers.supervision import logs
 
     host = host.strip("[]")
     with Index() as index:

@@ -33,8 +33,8 @@ def worker(
     """
     from inkdex.faults import explained
     from inkdex.index import Index
-    from workers import logs
-    from workers.health import serve_health
+    from workers.supervision import logs
+    from workers.supervision.health import serve_health
 
     chosen = {name.strip() for names in (*(queues or QUEUES), *(more_queues or ())) for name in names.split(",")}
     if unknown := chosen - set(QUEUES):

@@ -4,13 +4,14 @@ from crawler import urls
 from crawler.outcomes import Target
 from crawler.rules import Rules
 from crawler.visit import Visitor
-from workers.sharing import RedisMemory, RedisPace
+from workers.redis.cache import RedisCache
+from workers.redis.rate_limit import RedisRateLimiter
 
 
 @pytest.fixture
 def visit(redis_server):
     """Visits a URL as if its own origin were the seed's."""
-    visitor = Visitor(RedisPace(redis_server.client), RedisMemory(redis_server.client))
+    visitor = Visitor(RedisRateLimiter(redis_server.client), RedisCache(redis_server.client))
 
     def run(url, kind="page", rules=None, **target):
         home = target.setdefault("site", urls.origin(url))

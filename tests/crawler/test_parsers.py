@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler import css, html, scope, srcset, urls
-from crawler.addresses import is_private
+from crawler import scope, urls
+from crawler.http.addresses import is_private
+from crawler.parsing import css, html, srcset
 from crawler.seeds import BadSeed, Seed, parse_seed, read_seeds
 
 names = st.text("abcxyz019", min_size=1, max_size=5)

@@ -14,7 +14,8 @@ from crawler.rules import Limits, Rules
 from crawler.visit import Visitor
 from tests.pictures import png
 from tests.server import Site, free_port
-from workers.sharing import RedisMemory, RedisPace
+from workers.redis.cache import RedisCache
+from workers.redis.rate_limit import RedisRateLimiter
 
 IMAGE = png("hello")
 FORBIDDEN = Skipped("forbidden by robots.txt")
@@ -178,5 +179,5 @@ def test_a_private_certificate_authority(visit, redis_server, tmp_path, monkeypa
         url = site.put("/", "<p>secure")
         assert "bad TLS certificate" in visit(url).reason
         monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ca.pem"))
-        visitor = Visitor(RedisPace(redis_server.client), RedisMemory(redis_server.client))
+        visitor = Visitor(RedisRateLimiter(redis_server.client), RedisCache(redis_server.client))
         assert visitor.visit(Target(url, "page", site.origin), Rules("inkdex", allow_private=True)).text == "secure"

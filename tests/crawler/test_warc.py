@@ -1,8 +1,8 @@
 import pytest
 
+from crawler.archives.warc import read_warc
 from crawler.outcomes import Failed
 from crawler.rules import Rules
-from crawler.warc import read_warc
 from tests.archives import record
 from tests.pictures import png
 

@@ -4,8 +4,8 @@ import pytest
 
 from db.ledger import leases, reports
 from inkdex.index import Index
-from workers import reading
-from workers.fetching import Fetcher
+from workers.tasks import reading
+from workers.tasks.fetching import Fetcher
 
 
 @pytest.fixture
@@ -19,9 +19,9 @@ class Hands:
 
     def __init__(self, index):
         self.index = index
-        self.station = index.cluster().station
-        self.database = self.station.database
-        self.fetcher = Fetcher(self.station)
+        self.context = index.cluster().context
+        self.database = self.context.database
+        self.fetcher = Fetcher(self.context)
 
     def queue(self, work):
         return self.database.write(leases.queue, work, self.database.read(leases.due, work, 100), 30)
@@ -37,7 +37,7 @@ class Hands:
             assert time.monotonic() < deadline
             self.fetch()
             for sha256 in self.queue(leases.READS):
-                reading.read_image(self.station, sha256)
+                reading.read_image(self.context, sha256)
         return self.index.follow(crawl_id)
 
     def crawl(self, seeds, **options):

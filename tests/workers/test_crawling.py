@@ -5,8 +5,8 @@ from itertools import pairwise
 from db.ledger import leases, readings
 from tests.pictures import png
 from tests.server import Site, free_port
-from workers import reading
-from workers.spool import Spool
+from workers.redis.spool import Spool
+from workers.tasks import reading
 
 
 def chain(site, length):
@@ -28,7 +28,7 @@ def test_an_image_is_its_bytes(hands, index, site):
     assert {page.url: page.alt for page in hit.pages} == {site.origin + "/": "", site.origin + "/two": "ours"}
     assert (hands.texts(), astuple(report.images)) == (["Inline", "Logo"], (0, 4, 0, 0))
     assert len(site.requests("/a.png")) == 1
-    assert hands.station.spool.usage() == (0, 0)
+    assert hands.context.spool.usage() == (0, 0)
 
 
 def test_wider_rules_take_a_crawl_further_and_the_same_rules_fetch_nothing(hands, site):
@@ -177,10 +177,10 @@ def test_a_stopped_crawl_resumes(hands, index, site):
 
 def test_a_full_spool_pauses_downloads(hands, index, site):
     images = [site.put(f"/{name}.png", png(name)) for name in ("One", "Two", "Three")]
-    hands.station.spool = Spool(hands.station.redis, 1000)
+    hands.context.spool = Spool(hands.context.redis, 1000)
     index.seed(images, delay=0, method="classic")
     hands.fetch()
-    assert hands.station.spool.usage()[0] == 1
+    assert hands.context.spool.usage()[0] == 1
     hands.finish()
     assert hands.texts() == ["One", "Three", "Two"]
 
@@ -191,7 +191,7 @@ def test_a_second_delivery_and_a_lost_lease_change_nothing(hands, index, site):
     (sha256,) = hands.database.write(leases.queue, leases.READS, hands.database.read(leases.due, leases.READS, 9), 0)
     frozen = hands.database.write(readings.take, sha256, 0)
     hands.finish()
-    reading.read_image(hands.station, sha256)
+    reading.read_image(hands.context, sha256)
     assert not hands.database.write(readings.store, frozen, readings.Result("png", 9, 9, 9, "late", [], b""))
     assert not hands.database.write(readings.reject, frozen, "failed", "late")
     assert (hands.texts(), index.status().images.done) == (["Once"], 1)

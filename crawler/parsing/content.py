@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from crawler import css, encoding, html, replies, robots, sitemaps, urls
-from crawler.harvest import Harvest
+from crawler import robots, urls
+from crawler.http import replies
+from crawler.http.replies import Ended, Reply
 from crawler.outcomes import Download, Page, Skipped, Target, Validators
-from crawler.replies import Ended, Reply
+from crawler.parsing import css, encoding, html, sitemaps
+from crawler.parsing.collector import UrlCollector
 from crawler.rules import Rules
 
 LONGEST_TITLE, LONGEST_TEXT = 500, 200_000
@@ -60,24 +62,26 @@ def interpret(
     site = urls.origin(reply.url) if target.seed else target.site
     body = sitemaps.inflated(reply.body, rules.limits.page_bytes)
     if sitemaps.is_sitemap(body):
-        return _sitemap(reply, body, Harvest(reply.url, site, rules), target.depth)
+        return _sitemap(reply, body, UrlCollector(reply.url, site, rules), target.depth)
     if reply.body.startswith(sitemaps.GZIP):
         return Skipped("not a page or an image: a gzip file")
     markup, used = encoding.decode(body, reply.content_type)
-    document, harvest = html.parse(markup), Harvest(reply.url, site, rules, used)
+    document, collector = html.parse(markup), UrlCollector(reply.url, site, rules, used)
     for_us = ("robots", robots.product_name(rules.user_agent))
     told |= robots.directives((content for name, content in document.metas if name in for_us), rules.user_agent)
     if "nofollow" not in told:
         for url in listed_sitemaps:
-            harvest.sitemap(url, target.depth + 1)
-    return _page(reply, document, harvest, told, target.depth, stylesheets)
+            collector.sitemap(url, target.depth + 1)
+    return _page(reply, document, collector, told, target.depth, stylesheets)
 
 
 def stylesheet_of(reply: Reply, rules: Rules) -> Stylesheet:
     found = css.references(encoding.decode(reply.body, reply.content_type)[0])
-    harvest = Harvest(reply.url, urls.origin(reply.url), rules)
-    images = [url if url.startswith("data:") else harvest.resolve(url, "image") for url in dict.fromkeys(found.images)]
-    imports = [harvest.resolve(url, "page") for url in found.imports[:MOST_STYLESHEETS]]
+    collector = UrlCollector(reply.url, urls.origin(reply.url), rules)
+    images = [
+        url if url.startswith("data:") else collector.resolve(url, "image") for url in dict.fromkeys(found.images)
+    ]
+    imports = [collector.resolve(url, "page") for url in found.imports[:MOST_STYLESHEETS]]
     return Stylesheet(list(filter(None, images[:MOST_STYLE_IMAGES])), list(filter(None, imports)))
 
 
@@ -105,64 +109,64 @@ def _is_page(start: bytes, content_type: str) -> bool:
 
 
 def _page(
-    reply: Reply, document: html.Document, harvest: Harvest, told: set[str], depth: int, stylesheets: Stylesheets
+    reply: Reply, document: html.Document, collector: UrlCollector, told: set[str], depth: int, stylesheets: Stylesheets
 ) -> Page:
-    harvest.base = (document.base and harvest.resolve(document.base, "page")) or reply.url
+    collector.base = (document.base and collector.resolve(document.base, "page")) or reply.url
     refusal = told & {"noindex", "noimageindex"}
     follow = "nofollow" not in told
     for written in dict.fromkeys(document.frames):
-        harvest.link(written, depth if follow else None, may_be_image=not refusal)
+        collector.link(written, depth if follow else None, may_be_image=not refusal)
     for written in dict.fromkeys(document.links):
-        harvest.link(written, depth + 1 if follow else None, may_be_image=follow and not refusal)
+        collector.link(written, depth + 1 if follow else None, may_be_image=follow and not refusal)
     complete = True
     if not refusal:
         for written, alt in dict.fromkeys(document.images):
-            harvest.image(written, alt)
-        complete = _add_styled_images(document.stylesheets, harvest, stylesheets)
+            collector.image(written, alt)
+        complete = _add_styled_images(document.stylesheets, collector, stylesheets)
     text = urls.storable("".join(document.text), LONGEST_TEXT)
     note = None
     if refusal:
         note = f"its robots directives say {min(refusal)}"
-    elif document.has_scripts and len(text) < SCRIPTED_PAGE_TEXT and not harvest.images:
+    elif document.has_scripts and len(text) < SCRIPTED_PAGE_TEXT and not collector.images:
         note = "built by JavaScript, which inkdex does not run"
     title = urls.storable(document.title or "", LONGEST_TITLE)
-    return _outcome(reply, harvest, title, "" if "noindex" in told else text, note, complete)
+    return _outcome(reply, collector, title, "" if "noindex" in told else text, note, complete)
 
 
-def _add_styled_images(linked: Sequence[str], harvest: Harvest, stylesheets: Stylesheets) -> bool:
+def _add_styled_images(linked: Sequence[str], collector: UrlCollector, stylesheets: Stylesheets) -> bool:
     """Returns whether every stylesheet could be had."""
-    queue = list(dict.fromkeys(filter(None, (harvest.resolve(each, "page") for each in linked[:MOST_STYLESHEETS]))))
+    queue = list(dict.fromkeys(filter(None, (collector.resolve(each, "page") for each in linked[:MOST_STYLESHEETS]))))
     complete = True
     for url in queue:
         if (sheet := stylesheets(url)) is None:
             complete = False
             continue
         for image in sheet.images:
-            harvest.image(image)
+            collector.image(image)
         queue += [each for each in dict.fromkeys(sheet.imports) if each not in queue][: MOST_STYLESHEETS - len(queue)]
     return complete
 
 
-def _sitemap(reply: Reply, body: bytes, harvest: Harvest, depth: int) -> Page:
+def _sitemap(reply: Reply, body: bytes, collector: UrlCollector, depth: int) -> Page:
     """What a sitemap lists is as deep as the sitemap."""
     for listed in sitemaps.entries(body):
         if listed.is_sitemap:
-            harvest.sitemap(listed.url, depth)
-        elif page := harvest.link(listed.url, depth):
+            collector.sitemap(listed.url, depth)
+        elif page := collector.link(listed.url, depth):
             for url, caption in listed.images:
-                harvest.image(url, caption, page)
-    return _outcome(reply, harvest, "", "", None, complete=True)
+                collector.image(url, caption, page)
+    return _outcome(reply, collector, "", "", None, complete=True)
 
 
-def _outcome(reply: Reply, harvest: Harvest, title: str, text: str, note: str | None, complete: bool) -> Page:
+def _outcome(reply: Reply, collector: UrlCollector, title: str, text: str, note: str | None, complete: bool) -> Page:
     return Page(
         reply.url,
         title,
         text,
-        tuple(harvest.links.values()),
-        tuple(harvest.images.values()),
-        tuple(harvest.bad_links.values()),
-        pruned=harvest.pruned,
+        tuple(collector.links.values()),
+        tuple(collector.images.values()),
+        tuple(collector.bad_links.values()),
+        pruned=collector.pruned,
         partial=not complete,
         note=note,
         validators=reply.validators if complete else Validators(),

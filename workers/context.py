@@ -11,10 +11,10 @@ from sqlalchemy.exc import SQLAlchemyError
 from db.database import Database
 from db.ledger import leases, readings, seeding
 from db.ledger.leases import Lease
-from workers import broker
 from workers.config import Config
 from workers.plan import Plan
-from workers.spool import Spool
+from workers.redis import broker
+from workers.redis.spool import Spool
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ RENEWALS_A_LEASE = 3
 PLANS_KEPT = 256
 
 
-class Station:
+class WorkerContext:
     def __init__(self, config: Config, database: Database | None = None) -> None:
         self.config = config
         self.database = database or Database(config.database_url)

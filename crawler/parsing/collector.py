@@ -15,7 +15,7 @@ LEAST_INLINE_BYTES = 100  # a smaller data: URI is a placeholder
 DATA_URI = re.compile(r"\s*data:(image/[\w.+-]{1,30})([^,]{0,100}),", re.IGNORECASE)
 
 
-class Harvest:
+class UrlCollector:
     def __init__(self, base: str, site: str, rules: Rules, encoding: str = "utf-8") -> None:
         self.base = base
         self._site = site

@@ -1,4 +1,4 @@
-"""The crawler's pace and memory, kept in Redis so that they hold across all workers."""
+"""The delay between requests to a host, kept in Redis so that it holds across all workers."""
 
 import math
 import random
@@ -23,7 +23,7 @@ if redis.call('pttl', KEYS[1]) < tonumber(ARGV[1]) then redis.call('set', KEYS[1
 """
 
 
-class RedisPace:
+class RedisRateLimiter:
     def __init__(self, client: Any) -> None:
         self._client = client
         self._take_turn = client.register_script(TAKE_TURN)
@@ -45,14 +45,3 @@ class RedisPace:
 
     def pause(self, origin: str, seconds: float) -> None:
         self._pause([f"inkdex:pause:{origin}"], [math.ceil(seconds * 1000) + MARGIN_MS])
-
-
-class RedisMemory:
-    def __init__(self, client: Any) -> None:
-        self._client = client
-
-    def get(self, key: str) -> bytes | None:
-        return self._client.get(f"inkdex:memory:{key}")
-
-    def put(self, key: str, value: bytes, seconds: float) -> None:
-        self._client.set(f"inkdex:memory:{key}", value, px=max(math.ceil(seconds * 1000), 1))

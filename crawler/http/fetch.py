@@ -11,14 +11,16 @@ import urllib3
 from cachetools import LRUCache, TTLCache
 from requests.cookies import RequestsCookieJar, extract_cookies_to_jar, get_cookie_header
 
-from crawler import replies, robots, urls
-from crawler.addresses import PrivateAddress
+from crawler import robots, urls
+from crawler.http import replies
+from crawler.http.addresses import PrivateAddress
+from crawler.http.cache import Cache
+from crawler.http.rate_limit import RateLimiter
+from crawler.http.replies import REDIRECTS, Ended, Reply
+from crawler.http.transport import Exchange, Overdue, Transport
 from crawler.outcomes import Failed, Postponed, Skipped, Target
-from crawler.replies import REDIRECTS, Ended, Reply
 from crawler.robots import Robots
 from crawler.rules import Rules
-from crawler.sharing import Memory, Pace
-from crawler.transport import Exchange, Overdue, Transport
 
 CHUNK_BYTES = 65_536
 SITES_KEPT = 2000
@@ -27,7 +29,7 @@ NETWORK_ERRORS = (requests.RequestException, urllib3.exceptions.HTTPError, HTTPE
 
 
 @dataclass
-class Errand:
+class VisitContext:
     """What the requests of one visit have in common."""
 
     target: Target
@@ -36,7 +38,7 @@ class Errand:
 
 
 @dataclass(frozen=True)
-class Wish:
+class Request:
     """What is wanted of one URL."""
 
     most_bytes: Callable[[bytes, str], int]  # from a body's first bytes and its type; may raise Ended
@@ -49,54 +51,54 @@ class Wish:
 class Fetcher:
     """Safe to share between threads. Whatever keeps it from getting a reply raises Ended."""
 
-    def __init__(self, pace: Pace, memory: Memory) -> None:
-        self._pace = pace
-        self._memory = memory
+    def __init__(self, rate_limiter: RateLimiter, cache: Cache) -> None:
+        self._rate_limiter = rate_limiter
+        self._cache = cache
         self._transport = Transport()
         self._lock = threading.Lock()
         self._robots: TTLCache[str, Robots] = TTLCache(SITES_KEPT, 600)
         self._jars: LRUCache[tuple[float, str], RequestsCookieJar] = LRUCache(SITES_KEPT)
 
-    def fetch(self, url: str, wish: Wish, errand: Errand) -> Reply:
-        limits = errand.rules.limits
-        logged_in = not wish.is_robots
+    def fetch(self, url: str, request: Request, visit: VisitContext) -> Reply:
+        limits = visit.rules.limits
+        logged_in = not request.is_robots
         for hop in range(limits.redirects + 1):
-            logged_in = logged_in and urls.origin(url) == errand.target.site  # once lost, it stays lost
-            headers = {"User-Agent": errand.rules.user_agent, **wish.headers, **dict(errand.rules.headers * logged_in)}
-            if hop == 0 or errand.target.kind == "image":  # a page that redirects is stored under its last URL
-                headers |= wish.conditional
-            reply = self._request(url, headers, wish, errand, self._permitted_delay(url, wish, errand))
-            errand.under_way |= not wish.is_robots
+            logged_in = logged_in and urls.origin(url) == visit.target.site  # once lost, it stays lost
+            headers = {"User-Agent": visit.rules.user_agent, **request.headers, **dict(visit.rules.headers * logged_in)}
+            if hop == 0 or visit.target.kind == "image":  # a page that redirects is stored under its last URL
+                headers |= request.conditional
+            reply = self._request(url, headers, request, visit, self._permitted_delay(url, request, visit))
+            visit.under_way |= not request.is_robots
             if reply.retry_after:
-                self._pace.pause(urls.origin(url), reply.retry_after)
+                self._rate_limiter.pause(urls.origin(url), reply.retry_after)
             if reply.status not in REDIRECTS or "Location" not in reply.headers:
                 return reply
             url = _next_hop(reply, limits.url_length)
-            wish.check_hop(url)
+            request.check_hop(url)
         raise Ended(Failed(f"redirect loop: more than {limits.redirects} redirects"))
 
-    def robots_of(self, origin: str, errand: Errand) -> Robots:
-        key = f"robots {errand.rules.started} {origin}"
+    def robots_of(self, origin: str, visit: VisitContext) -> Robots:
+        key = f"robots {visit.rules.started} {origin}"
         with self._lock:
             known = self._robots.get(key)
         if known:
             return known
-        if (body := self._memory.get(key)) is not None:
-            known = Robots(body, errand.rules.user_agent)
+        if (body := self._cache.get(key)) is not None:
+            known = Robots(body, visit.rules.user_agent)
         else:
-            body = self._fetch_robots(origin, errand)
-            known = Robots(body, errand.rules.user_agent)
-            if known.delay > errand.rules.delay:
-                self._pace.pause(origin, known.delay)
-            self._memory.put(key, body, robots.KEEP_SECONDS)
+            body = self._fetch_robots(origin, visit)
+            known = Robots(body, visit.rules.user_agent)
+            if known.delay > visit.rules.delay:
+                self._rate_limiter.pause(origin, known.delay)
+            self._cache.put(key, body, robots.KEEP_SECONDS)
         with self._lock:
             self._robots[key] = known
         return known
 
-    def _fetch_robots(self, origin: str, errand: Errand) -> bytes:
-        wish = Wish(lambda *_: robots.MOST_BYTES, is_robots=True)
+    def _fetch_robots(self, origin: str, visit: VisitContext) -> bytes:
+        request = Request(lambda *_: robots.MOST_BYTES, is_robots=True)
         try:
-            reply = self.fetch(f"{origin}/robots.txt", wish, errand)
+            reply = self.fetch(f"{origin}/robots.txt", request, visit)
         except Ended as end:
             if isinstance(end.outcome, Failed) and not (end.outcome.passing or end.outcome.host_down):
                 return b""  # such as a redirect loop, which the RFC counts as having no file
@@ -107,22 +109,24 @@ class Fetcher:
             raise Ended(replace(replies.failure_of_status(reply, "robots.txt: "), host_down=True))
         return reply.body
 
-    def _permitted_delay(self, url: str, wish: Wish, errand: Errand) -> float:
-        if wish.is_robots:
-            return errand.rules.delay
-        rules = self.robots_of(urls.origin(url), errand)
+    def _permitted_delay(self, url: str, request: Request, visit: VisitContext) -> float:
+        if request.is_robots:
+            return visit.rules.delay
+        rules = self.robots_of(urls.origin(url), visit)
         if not rules.allows(url):
             raise Ended(Skipped("forbidden by robots.txt"))
-        return max(errand.rules.delay, rules.delay)
+        return max(visit.rules.delay, rules.delay)
 
-    def _request(self, url: str, headers: dict[str, str], wish: Wish, errand: Errand, delay: float) -> Reply:
-        origin, seconds = urls.origin(url), errand.rules.limits.request_seconds
-        may_be_private = errand.rules.allow_private or origin in errand.target.trusted
+    def _request(self, url: str, headers: dict[str, str], request: Request, visit: VisitContext, delay: float) -> Reply:
+        origin, seconds = urls.origin(url), visit.rules.limits.request_seconds
+        may_be_private = visit.rules.allow_private or origin in visit.target.trusted
         while True:
-            self._await_turn(origin, delay, errand)
-            exchange = Exchange(time.monotonic() + seconds, may_be_private, lambda: self._pace.sent(origin, delay))
+            self._await_turn(origin, delay, visit)
+            exchange = Exchange(
+                time.monotonic() + seconds, may_be_private, lambda: self._rate_limiter.sent(origin, delay)
+            )
             try:
-                return self._exchange(url, headers, wish, errand, exchange)
+                return self._exchange(url, headers, request, visit, exchange)
             except PrivateAddress as refusal:
                 raise Ended(Skipped(str(refusal))) from None
             except Overdue:
@@ -133,10 +137,12 @@ class Fetcher:
                     raise Ended(replies.failure_of_error(error, connected=bool(exchange.sock))) from None
             finally:
                 if not exchange.is_sent:
-                    self._pace.sent(origin, delay)
+                    self._rate_limiter.sent(origin, delay)
 
-    def _exchange(self, url: str, headers: dict[str, str], wish: Wish, errand: Errand, exchange: Exchange) -> Reply:
-        jar_key = (errand.rules.started, errand.target.site)
+    def _exchange(
+        self, url: str, headers: dict[str, str], request: Request, visit: VisitContext, exchange: Exchange
+    ) -> Reply:
+        jar_key = (visit.rules.started, visit.target.site)
         with self._lock:
             jar = self._jars.get(jar_key)
             if jar and (cookies := get_cookie_header(jar, requests.Request("GET", url))):
@@ -147,11 +153,11 @@ class Fetcher:
                     extract_cookies_to_jar(
                         self._jars.setdefault(jar_key, RequestsCookieJar()), response.request, response.raw
                     )
-            return Reply(url, response.status_code, _headers(response), _body(response, wish))
+            return Reply(url, response.status_code, _headers(response), _body(response, request))
 
-    def _await_turn(self, origin: str, delay: float, errand: Errand) -> None:
-        while seconds := self._pace.wait(origin, delay):
-            if not errand.under_way:
+    def _await_turn(self, origin: str, delay: float, visit: VisitContext) -> None:
+        while seconds := self._rate_limiter.wait(origin, delay):
+            if not visit.under_way:
                 raise Ended(Postponed(seconds))
             if seconds > LONGEST_WAIT_UNDER_WAY:
                 raise Ended(Failed(f"{urls.host(origin)} asks for a wait of {seconds:.0f} s", passing=True))
@@ -164,7 +170,7 @@ def _headers(response: requests.Response) -> requests.structures.CaseInsensitive
     return response.headers
 
 
-def _body(response: requests.Response, wish: Wish) -> bytes:
+def _body(response: requests.Response, request: Request) -> bytes:
     chunks = response.raw.stream(CHUNK_BYTES, decode_content=True)
     if not 200 <= response.status_code < 300:
         announced = response.raw.length_remaining
@@ -174,12 +180,12 @@ def _body(response: requests.Response, wish: Wish) -> bytes:
     body = bytearray()
     while len(body) < 2048 and (chunk := next(chunks, b"")):
         body += chunk
-    most = wish.most_bytes(bytes(body[:2048]), response.headers.get("Content-Type", "").lower())
-    while len(body) <= most and (wish.is_robots or len(body) + (response.raw.length_remaining or 0) <= most):
+    most = request.most_bytes(bytes(body[:2048]), response.headers.get("Content-Type", "").lower())
+    while len(body) <= most and (request.is_robots or len(body) + (response.raw.length_remaining or 0) <= most):
         if not (chunk := next(chunks, b"")):
             return bytes(body)
         body += chunk
-    if wish.is_robots:
+    if request.is_robots:
         return bytes(body[:most].rpartition(b"\n")[0])
     raise Ended(Skipped(f"too large: over the limit of {most:,} bytes"))
 

@@ -1,4 +1,4 @@
-"""`python -m workers.consumer QUEUE[,QUEUE] CONCURRENCY`: a Celery worker, configured by its parent."""
+"""`python -m workers.supervision.consumer QUEUE[,QUEUE] CONCURRENCY`: a Celery worker, configured by its parent."""
 
 import gc
 import importlib
@@ -12,8 +12,8 @@ from contextlib import suppress
 
 from billiard.process import active_children
 
-from workers import logs
 from workers.config import ABANDON, CONFIG_VARIABLE, READS, Config
+from workers.supervision import logs
 
 PRELOADED = ("pipeline.reader", "pipeline.localise.neural", "pipeline.recognise.hybrid")
 

@@ -19,7 +19,7 @@ REMEDY = "start it, or mend INKDEX_REDIS_URL"
 
 NUDGE = "inkdex:nudge"
 PRESENCE = "inkdex:worker:"
-CASUALTIES = "inkdex:casualties"
+LOST_READS = "inkdex:casualties"
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Worker:
 
 
 @dataclass(frozen=True)
-class Casualty:
+class LostRead:
     """A read that its own process could not settle."""
 
     sha256: str
@@ -98,13 +98,13 @@ def present_workers(client: Any) -> list[Worker]:
     return [Worker(each["name"], tuple(each["queues"]), each["readers"]) for each in found]
 
 
-def report_casualty(client: Any, casualty: Casualty) -> None:
-    client.rpush(CASUALTIES, json.dumps(asdict(casualty)))
+def report_lost_read(client: Any, lost: LostRead) -> None:
+    client.rpush(LOST_READS, json.dumps(asdict(lost)))
     nudge(client)
 
 
-def casualties(client: Any) -> Iterator[Casualty]:
+def lost_reads(client: Any) -> Iterator[LostRead]:
     """Each leaves the list only when the next is asked for, so one that could not be settled comes again."""
-    while first := client.lindex(CASUALTIES, 0):
-        yield Casualty(**json.loads(first))
-        client.lrem(CASUALTIES, 1, first)
+    while first := client.lindex(LOST_READS, 0):
+        yield LostRead(**json.loads(first))
+        client.lrem(LOST_READS, 1, first)

@@ -13,10 +13,10 @@ from db.schema import FAILED, SKIPPED
 from pipeline.errors import SetupError, UnreadableImage
 from pipeline.methods import Recipe
 from pipeline.results import Reading
-from workers import broker
-from workers.broker import Casualty
+from workers.context import WorkerContext
 from workers.plan import Plan
-from workers.station import Station
+from workers.redis import broker
+from workers.redis.broker import LostRead
 
 if TYPE_CHECKING:
     from pipeline.reader import Reader
@@ -26,54 +26,54 @@ log = logging.getLogger(__name__)
 KILLED = "it crashed or hung its reader at every attempt"
 
 
-def read_image(station: Station, sha256: str) -> None:
-    read = station.database.write(readings.take, sha256, station.config.lease_seconds)
+def read_image(context: WorkerContext, sha256: str) -> None:
+    read = context.database.write(readings.take, sha256, context.config.lease_seconds)
     if not read:
         return
-    if read.attempts >= station.config.max_attempts:
-        _reject(station, read, FAILED, KILLED)
+    if read.attempts >= context.config.max_attempts:
+        _reject(context, read, FAILED, KILLED)
         return
     try:
-        data = station.spool.get(sha256)
+        data = context.spool.get(sha256)
     except RedisError:
-        station.database.write(readings.hand_back, read, attempted=False)
+        context.database.write(readings.hand_back, read, attempted=False)
         raise
     if data is None:
-        station.database.write(readings.lose, read)
+        context.database.write(readings.lose, read)
     else:
         try:
-            with station.renewing(read.lease):
-                _read(station, read, data)
+            with context.renewing(read.lease):
+                _read(context, read, data)
         except OperationalError:  # a database that is away or full is not the image's fault
-            broker.report_casualty(station.redis, Casualty(sha256, "unstored"))
+            broker.report_lost_read(context.redis, LostRead(sha256, "unstored"))
             raise
 
 
-def mourn(station: Station, casualty: Casualty) -> None:
+def handle_lost_read(context: WorkerContext, lost: LostRead) -> None:
     """Settle a read that its own process could not, sooner than its lease would."""
-    if read := station.database.read(readings.held, casualty.sha256):
-        if casualty.cause == "timed out":
-            _reject(station, read, FAILED, f"reading took more than {station.config.read_seconds:g} s")
+    if read := context.database.read(readings.held, lost.sha256):
+        if lost.cause == "timed out":
+            _reject(context, read, FAILED, f"reading took more than {context.config.read_seconds:g} s")
         else:
-            station.database.write(
-                readings.hand_back, read, attempted=casualty.cause == "crashed", seconds=station.config.retry_seconds
+            context.database.write(
+                readings.hand_back, read, attempted=lost.cause == "crashed", seconds=context.config.retry_seconds
             )
 
 
-def _read(station: Station, read: Read, data: bytes) -> None:
-    plan = station.plan(read.crawl_id)
+def _read(context: WorkerContext, read: Read, data: bytes) -> None:
+    plan = context.plan(read.crawl_id)
     try:
         result = _result(data, plan)
     except UnreadableImage as error:
-        _reject(station, read, SKIPPED, str(error))
+        _reject(context, read, SKIPPED, str(error))
     except SetupError as error:
-        _reject(station, read, FAILED, str(error))
+        _reject(context, read, FAILED, str(error))
     except Exception as error:  # a fault of ours costs this image, and says so
         log.exception("reading %s", read.sha256)
-        _reject(station, read, FAILED, f"internal error while reading: {type(error).__name__}")
+        _reject(context, read, FAILED, f"internal error while reading: {type(error).__name__}")
     else:
-        if station.database.write(readings.store, read, result):
-            station.spool.drop(read.sha256)
+        if context.database.write(readings.store, read, result):
+            context.spool.drop(read.sha256)
 
 
 def _result(data: bytes, plan: Plan) -> Result:
@@ -88,9 +88,9 @@ def result_of(reading: Reading, thumbnail: bytes, byte_count: int, reader: str) 
     return Result(reading.format, reading.width, reading.height, byte_count, reader, lines, thumbnail, unread)
 
 
-def _reject(station: Station, read: Read, state: str, reason: str) -> None:
-    if station.database.write(readings.reject, read, state, reason):
-        station.spool.drop(read.sha256)
+def _reject(context: WorkerContext, read: Read, state: str, reason: str) -> None:
+    if context.database.write(readings.reject, read, state, reason):
+        context.spool.drop(read.sha256)
 
 
 @lru_cache(2)

@@ -1,9 +1,9 @@
-"""What all the visitors of a crawl must share, on however many machines they run."""
+"""The delay between requests, which all visitors share on however many machines they run."""
 
 from typing import Protocol
 
 
-class Pace(Protocol):
+class RateLimiter(Protocol):
     """Spaces the requests to each origin."""
 
     def wait(self, origin: str, delay: float) -> float:
@@ -17,11 +17,3 @@ class Pace(Protocol):
 
     def pause(self, origin: str, seconds: float) -> None:
         """Give nobody a turn for this long."""
-
-
-class Memory(Protocol):
-    """A cache, which may forget at any time."""
-
-    def get(self, key: str) -> bytes | None: ...
-
-    def put(self, key: str, value: bytes, seconds: float) -> None: ...

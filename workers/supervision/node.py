@@ -12,10 +12,10 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from pipeline.cores import ONE_THREAD, usable_cores
-from workers.broker import Worker
 from workers.config import CONFIG_VARIABLE, READS, Config
-from workers.processes import ProcessGroup
-from workers.station import Station
+from workers.context import WorkerContext
+from workers.redis.broker import Worker
+from workers.supervision.processes import ProcessGroup
 
 if TYPE_CHECKING:
     from workers.dispatcher import Dispatcher
@@ -25,11 +25,11 @@ TEND_SECONDS = 0.5
 GRACE_SECONDS = 25  # inside the 30 s that Kubernetes gives; what is left then is handed on by its lease
 
 
-def serve(station: Station, queues: Sequence[str], readers: int, stop: threading.Event) -> None:
+def serve(context: WorkerContext, queues: Sequence[str], readers: int, stop: threading.Event) -> None:
     """Work in a cluster until `stop` is set, then let the tasks under way finish."""
     with closing(ProcessGroup()) as group:
-        consumers = start_consumers(group, station.config, queues, readers)
-        dispatcher = start_dispatcher(station, queues, readers)
+        consumers = start_consumers(group, context.config, queues, readers)
+        dispatcher = start_dispatcher(context, queues, readers)
         try:
             while not stop.wait(TEND_SECONDS):
                 group.revive()
@@ -47,15 +47,17 @@ def start_consumers(group: ProcessGroup, config: Config, queues: Sequence[str], 
     for name in (names := [*fetching, *(queue for queue in queues if queue == READS)]):
         concurrency = readers if name == READS else config.fetch_threads * len(name.split(","))
         # -P keeps a folder named `db` or `workers` in the current directory from being imported in place of ours.
-        group.start(name, [sys.executable, "-P", "-m", "workers.consumer", name, str(concurrency)], environment)
+        group.start(
+            name, [sys.executable, "-P", "-m", "workers.supervision.consumer", name, str(concurrency)], environment
+        )
     return names
 
 
-def start_dispatcher(station: Station, queues: Sequence[str], readers: int) -> "Dispatcher":
+def start_dispatcher(context: WorkerContext, queues: Sequence[str], readers: int) -> "Dispatcher":
     from workers.app import make_app  # Celery is slow to load, so the consumers are started before it
     from workers.dispatcher import Dispatcher
 
     worker = Worker(f"{socket.gethostname()}:{os.getpid()}", tuple(queues), readers if READS in queues else 0)
-    dispatcher = Dispatcher(station, make_app(station.config), worker)
+    dispatcher = Dispatcher(context, make_app(context.config), worker)
     dispatcher.start()
     return dispatcher

@@ -6,28 +6,28 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
+from crawler.archives.warc import read_warc
 from crawler.outcomes import Download, Failed, Outcome, Page, Skipped
 from crawler.scope import kind_of
 from crawler.urls import BadUrl, normalise
-from crawler.warc import read_warc
 from db.ledger import frontier, pages, readings, seeding, visits
 from db.ledger.frontier import Entry
 from db.schema import FAILED, IMAGE, PAGE, SKIPPED
-from workers import recording
-from workers.spool import digest
-from workers.station import Station
+from workers.context import WorkerContext
+from workers.redis.spool import digest
+from workers.tasks import recording
 
 NOT_ARCHIVED = "not in the archive"
 
 
-def index_archive(station: Station, crawl_id: int, path: Path, wait: Callable[[], None]) -> None:
+def index_archive(context: WorkerContext, crawl_id: int, path: Path, wait: Callable[[], None]) -> None:
     """`wait` is called for as long as the spool has no room."""
-    for url, outcome in read_warc(path, station.plan(crawl_id).rules):
+    for url, outcome in read_warc(path, context.plan(crawl_id).rules):
         blobs = recording.bytes_of(outcome)
-        while blobs and (station.spool.is_full() or not station.spool.put(*blobs)):
+        while blobs and (context.spool.is_full() or not context.spool.put(*blobs)):
             wait()
-        wanted = station.database.write(_record, crawl_id, url, outcome)
-        station.drop_unawaited({digest(data) for data in blobs} - wanted)
+        wanted = context.database.write(_record, crawl_id, url, outcome)
+        context.drop_unawaited({digest(data) for data in blobs} - wanted)
 
 
 def _record(connection: Connection, crawl_id: int, url: str, outcome: Outcome) -> frozenset[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from crawler import css, srcset
+from crawler.parsing import css, srcset
 
 # libxml2 searches its stack of open elements for every stray end tag, which takes quadratic time in deep nesting.
 # So it is fed in pieces, and replaced by a fresh parser at the first tag after this depth.

@@ -11,18 +11,19 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from db.ledger import leases
-from workers import broker, node, queue_server
 from workers.config import ABANDON, QUEUES, ClusterError
-from workers.processes import ProcessGroup
-from workers.station import Station
+from workers.context import WorkerContext
+from workers.redis import broker, queue_server
+from workers.supervision import node
+from workers.supervision.processes import ProcessGroup
 
 START_SECONDS = 20
 STOP_SECONDS = 5
 
 
 class EmbeddedCluster:
-    def __init__(self, station: Station, home: Path, readers: int) -> None:
-        self._station = station
+    def __init__(self, context: WorkerContext, home: Path, readers: int) -> None:
+        self._context = context
         self._home = home
         self._readers = readers
         self._group: ProcessGroup | None = None
@@ -52,24 +53,24 @@ class EmbeddedCluster:
         return True
 
     def _start(self) -> None:
-        database, later = self._station.database, self._stack.callback
+        database, later = self._context.database, self._stack.callback
         database.write(leases.take_back, held_too=True)
         path = queue_server.socket_path(self._home)
         self._group = group = ProcessGroup(self._stack.enter_context(self.log_path.open("w")), [self._lock.fileno()])
         later(database.write, leases.refund)
         later(path.unlink, missing_ok=True)
         later(group.close)
-        consumers = node.start_consumers(group, self._station.config, QUEUES, self._readers)  # the slowest to start
+        consumers = node.start_consumers(group, self._context.config, QUEUES, self._readers)  # the slowest to start
         later(group.end, consumers, ABANDON, STOP_SECONDS)  # nothing under way is worth waiting for
         group.start("queue server", queue_server.command(path, self._home), os.environ)
         self._await_server(group)
-        later(node.start_dispatcher(self._station, QUEUES, self._readers).stop)
+        later(node.start_dispatcher(self._context, QUEUES, self._readers).stop)
 
     def _await_server(self, group: ProcessGroup) -> None:
         deadline = time.monotonic() + START_SECONDS
         while True:
             try:
-                broker.reach(self._station.config.redis_url).close()
+                broker.reach(self._context.config.redis_url).close()
                 return
             except ClusterError:
                 if time.monotonic() > deadline:

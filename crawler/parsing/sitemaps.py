@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from lxml import etree
 
+from crawler.http.replies import Ended
 from crawler.outcomes import Skipped
-from crawler.replies import Ended
 
 GZIP = b"\x1f\x8b"
 ROOT = re.compile(rb"<(?:\w+:)?(?:urlset|sitemapindex)[\s>]")

@@ -7,18 +7,20 @@ from dataclasses import replace
 from redis import RedisError
 from sqlalchemy import Connection
 
-from crawler.addresses import is_private_origin
+from crawler.http.addresses import is_private_origin
 from crawler.outcomes import Failed, Outcome, Postponed, Target, Validators
 from crawler.visit import Visitor
 from db.ledger import leases, seeding, visits
 from db.ledger.leases import IMAGE_LANES, Lease, Work
 from db.ledger.visits import Visit
 from db.schema import PAGE
-from workers import broker, recording
+from workers.context import WorkerContext
 from workers.plan import Plan
-from workers.sharing import RedisMemory, RedisPace
-from workers.spool import digest
-from workers.station import Station
+from workers.redis import broker
+from workers.redis.cache import RedisCache
+from workers.redis.rate_limit import RedisRateLimiter
+from workers.redis.spool import digest
+from workers.tasks import recording
 
 log = logging.getLogger(__name__)
 
@@ -27,39 +29,39 @@ ROOM_POLL_SECONDS = 0.2
 
 
 class Fetcher:
-    def __init__(self, station: Station) -> None:
-        self._station = station
-        self._database = station.database
-        self._config = station.config
-        self._visitor = Visitor(RedisPace(station.redis), RedisMemory(station.redis))
+    def __init__(self, context: WorkerContext) -> None:
+        self._context = context
+        self._database = context.database
+        self._config = context.config
+        self._visitor = Visitor(RedisRateLimiter(context.redis), RedisCache(context.redis))
 
     def take_turn(self, work: Work, lane_id: int) -> None:
         lease = self._database.write(leases.claim, work, lane_id, self._config.lease_seconds)
         if not lease:
             return
         deadline = time.monotonic() + TURN_SECONDS
-        with self._station.renewing(lease):
-            paused = work is IMAGE_LANES and self._station.spool.is_full()
+        with self._context.renewing(lease):
+            paused = work is IMAGE_LANES and self._context.spool.is_full()
             visit = self._database.write(self._advance, lease, not paused)
             if visit and (visit := self._step(lease, visit, deadline)):
-                broker.nudge(self._station.redis)  # others may be idle until they get what the first visit brought
+                broker.nudge(self._context.redis)  # others may be idle until they get what the first visit brought
             while visit:
                 visit = self._step(lease, visit, deadline)
-        broker.nudge(self._station.redis)
+        broker.nudge(self._context.redis)
 
     def _step(self, lease: Lease, visit: Visit, deadline: float) -> Visit | None:
         """Fetch one URL; then record it and take the next in one transaction."""
-        plan = self._station.plan(visit.crawl_id)
+        plan = self._context.plan(visit.crawl_id)
         try:
             outcome = self._spool(self._visit(visit, plan))
             blobs = recording.bytes_of(outcome)
-            go_on = time.monotonic() < deadline and not self._station.stopping.is_set()
-            go_on = go_on and not (blobs and self._station.spool.is_full())
+            go_on = time.monotonic() < deadline and not self._context.stopping.is_set()
+            go_on = go_on and not (blobs and self._context.spool.is_full())
         except RedisError:
             self._database.write(self._commit, lease, visit, Postponed(1.0), plan, False)
             raise
         wanted, following = self._database.write(self._commit, lease, visit, outcome, plan, go_on)
-        self._station.drop_unawaited({digest(data) for data in blobs} - wanted)
+        self._context.drop_unawaited({digest(data) for data in blobs} - wanted)
         return following
 
     def _visit(self, visit: Visit, plan: Plan) -> Outcome:
@@ -93,8 +95,8 @@ class Fetcher:
 
     def _spool(self, outcome: Outcome) -> Outcome:
         """Put the outcome's bytes in Redis, waiting for room."""
-        while not self._station.spool.put(*recording.bytes_of(outcome)):
-            if self._station.stopping.wait(ROOM_POLL_SECONDS):
+        while not self._context.spool.put(*recording.bytes_of(outcome)):
+            if self._context.stopping.wait(ROOM_POLL_SECONDS):
                 return Postponed(0.0)
         return outcome
 
@@ -103,7 +105,7 @@ class Fetcher:
     ) -> tuple[frozenset[str], Visit | None]:
         if not leases.renew(connection, lease, self._config.lease_seconds):
             return frozenset(), None
-        after = recording.Aftermath()
+        after = recording.FollowUp()
         if visits.still_wanted(connection, visit):
             after = recording.record(connection, visit, outcome, plan, self._config)
         return after.wanted, self._advance(connection, lease, go_on and not after.rest_until, after.rest_until)

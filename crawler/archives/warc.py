@@ -11,10 +11,12 @@ from typing import Any, BinaryIO
 from requests.structures import CaseInsensitiveDict
 from warcio.archiveiterator import WARCIterator
 
-from crawler import content, replies, scope, urls
-from crawler.content import Stylesheet
+from crawler import scope, urls
+from crawler.http import replies
+from crawler.http.replies import REDIRECTS, Ended, Reply
 from crawler.outcomes import Download, Failed, Outcome, Skipped, Target
-from crawler.replies import REDIRECTS, Ended, Reply
+from crawler.parsing import content
+from crawler.parsing.content import Stylesheet
 from crawler.rules import Rules
 
 GZIP_MEMBER, PLAIN_RECORD = b"\x1f\x8b\x08", b"WARC/1."

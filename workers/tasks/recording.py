@@ -14,13 +14,13 @@ from db.ledger.visits import Visit
 from db.schema import DONE, FAILED, IMAGE, PAGE
 from workers.config import Config
 from workers.plan import Plan
-from workers.spool import digest
+from workers.redis.spool import digest
 
 BACK_OFF = 4  # each wait is this many times the one before
 
 
 @dataclass(frozen=True)
-class Aftermath:
+class FollowUp:
     """What is left to do once an outcome is committed."""
 
     wanted: frozenset[str] = frozenset()  # of the bytes that it brought, those that a reader will ask for
@@ -47,22 +47,22 @@ def content_of(page: Page) -> Content:
     return Content(page.title, page.text, entries, shown, page.pruned, page.partial, page.note, **vars(page.validators))
 
 
-def record(connection: Connection, visit: Visit, outcome: Outcome, plan: Plan, config: Config) -> Aftermath:
+def record(connection: Connection, visit: Visit, outcome: Outcome, plan: Plan, config: Config) -> FollowUp:
     match outcome:
         case Page():
-            return Aftermath(_record_page(connection, visit, outcome, plan))
+            return FollowUp(_record_page(connection, visit, outcome, plan))
         case Download():
-            return Aftermath(_record_download(connection, visit, outcome, plan))
+            return FollowUp(_record_download(connection, visit, outcome, plan))
         case Unchanged():
             visits.unchanged(connection, visit)
         case Skipped(reason):
             visits.skip(connection, visit.id, reason)
         case Postponed(seconds):
             visits.hand_back(connection, visit)
-            return Aftermath(rest_until=time.time() + seconds)
+            return FollowUp(rest_until=time.time() + seconds)
         case Failed():
-            return Aftermath(rest_until=_record_failure(connection, visit, outcome, config))
-    return Aftermath()
+            return FollowUp(rest_until=_record_failure(connection, visit, outcome, config))
+    return FollowUp()
 
 
 def record_inline_images(connection: Connection, page: Page, ids: dict[bytes, int], crawl_id: int) -> frozenset[str]:

@@ -18,8 +18,9 @@ from urllib3.connection import HTTPConnection, HTTPSConnection
 from urllib3.util import make_headers
 from urllib3.util.connection import create_connection
 
-from crawler import addresses, urls
-from crawler.addresses import PrivateAddress
+from crawler import urls
+from crawler.http import addresses
+from crawler.http.addresses import PrivateAddress
 
 HOSTS_KEPT = 256
 CONNECT_SECONDS = 15

@@ -1,0 +1,1 @@
+"""Web archives, read as if they were crawled."""

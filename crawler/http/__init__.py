@@ -1,0 +1,1 @@
+"""Requests and replies: polite, bounded, and only to permitted addresses."""

@@ -1,0 +1,1 @@
+"""What a page, stylesheet or sitemap names."""
