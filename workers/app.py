@@ -1,118 +1,32 @@
-"""The Celery app. A message is a row's id in JSON; all else is in SQL."""
+"""The Celery app and its settings."""
 
-import logging
-import os
 import ssl
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from billiard.exceptions import WorkerLostError
-from celery import Celery, signals
-from celery.worker.request import Request
+from celery import Celery
 from kombu import Queue
-from redis import RedisError
-from sqlalchemy.exc import OperationalError
 
-from db.database import DatabaseError, describe
-from db.ledger.leases import IMAGE_LANES, PAGE_LANES
-from workers.config import DOWNLOADS, PAGES, QUEUES, READS, Config
-from workers.context import WorkerContext
+from workers.config import QUEUES, READS, Config
 from workers.redis import broker
-from workers.redis.broker import LostRead
-from workers.tasks import reading
+from workers.tasks import celery_tasks
+from workers.tasks.celery_tasks import TASKS
 
-if TYPE_CHECKING:
-    from workers.tasks.fetching import Fetcher
-
-log = logging.getLogger(__name__)
-
-TASKS = {PAGES: "inkdex.fetch_pages", DOWNLOADS: "inkdex.download_images", READS: "inkdex.read_image"}
 READER_KIB = 1_500_000  # a reading process that has grown past this is replaced after its task
-
-
-class Process(WorkerContext):
-    """A context that fetches too, when first asked to."""
-
-    @cached_property
-    def fetcher(self) -> "Fetcher":
-        from workers.tasks.fetching import Fetcher
-
-        return Fetcher(self)
 
 
 def make_app(config: Config) -> Celery:
     app = Celery("inkdex", set_as_current=False)
     app.conf.update(_settings(config))
-    contexts: dict[int, Process] = {}  # by process id, as connections must be made after the fork
-    creation = threading.Lock()
-
-    def context() -> Process:
-        with creation:
-            if os.getpid() not in contexts:
-                contexts[os.getpid()] = Process(config)
-            return contexts[os.getpid()]
-
-    @app.task(name=TASKS[PAGES], shared=False)
-    def fetch_pages(lane_id: int) -> None:
-        with outages_logged():
-            context().fetcher.take_turn(PAGE_LANES, lane_id)
-
-    @app.task(name=TASKS[DOWNLOADS], shared=False)
-    def download_images(lane_id: int) -> None:
-        with outages_logged():
-            context().fetcher.take_turn(IMAGE_LANES, lane_id)
-
-    @app.task(name=TASKS[READS], shared=False, time_limit=config.read_seconds, Request=_watched_request(config))
-    def read_image(sha256: str) -> None:
-        with outages_logged():
-            reading.read_image(context(), sha256)
-
-    def end_turns(**_: Any) -> None:
-        for each in contexts.values():
-            each.stopping.set()
-
-    signals.worker_shutting_down.connect(end_turns, weak=False)
     return app
-
-
-@contextmanager
-def outages_logged() -> Iterator[None]:
-    """Redis or SQL is away. The work's lease runs out, and it is handed on."""
-    try:
-        yield
-    except (RedisError, DatabaseError) as error:
-        log.warning("%s", error)
-    except OperationalError as error:
-        log.warning("the database failed: %s", describe(error))
-
-
-def _watched_request(config: Config) -> type[Request]:
-    class WatchedRequest(Request):
-        """Runs in the pool's parent, which forks and so must never open SQLite: it tells the dispatcher instead."""
-
-        def on_timeout(self, soft: bool, timeout: float) -> None:
-            super().on_timeout(soft, timeout)
-            self._report(LostRead(self.args[0], "timed out"))
-
-        def on_failure(self, exc_info: Any, *args: Any, **kwargs: Any) -> None:
-            super().on_failure(exc_info, *args, **kwargs)
-            if issubclass(exc_info.type, WorkerLostError):
-                self._report(LostRead(self.args[0], "crashed"))
-
-        def _report(self, lost: LostRead) -> None:
-            with outages_logged(), broker.connect(config.redis_url) as client:
-                broker.report_lost_read(client, lost)
-
-    return WatchedRequest
 
 
 def _settings(config: Config) -> dict[str, Any]:
     with broker.connect(config.redis_url) as client:
         given = client.connection_pool.connection_kwargs
     settings: dict[str, Any] = {
+        "inkdex_config": config,  # a spawned process gets the settings, and nothing else of its parent
+        "include": [celery_tasks.__name__],
+        "task_annotations": {TASKS[READS]: {"time_limit": config.read_seconds}},
         "broker_url": config.redis_url.partition("?")[0],
         # Leases bring back a dead worker's messages, so Redis need not keep a copy of each until it is acknowledged.
         "broker_transport_options": {"socket_timeout": broker.SOCKET_SECONDS, "max_retries": 1, "ack_emulation": False},

@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 
-from sqlalchemy.exc import SQLAlchemyError
+from redis import RedisError
+from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
-from db.database import Database
+from db.database import Database, DatabaseError, describe
 from db.ledger import leases, readings, seeding
 from db.ledger.leases import Lease
 from workers.config import Config
@@ -20,6 +21,17 @@ log = logging.getLogger(__name__)
 
 RENEWALS_A_LEASE = 3
 PLANS_KEPT = 256
+
+
+@contextmanager
+def outages_logged() -> Iterator[None]:
+    """Redis or SQL is away. The work's lease runs out, and it is handed on."""
+    try:
+        yield
+    except (RedisError, DatabaseError) as error:
+        log.warning("%s", error)
+    except OperationalError as error:
+        log.warning("the database failed: %s", describe(error))
 
 
 class WorkerContext:

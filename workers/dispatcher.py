@@ -11,12 +11,12 @@ from kombu.exceptions import OperationalError as BrokerError
 from redis import RedisError
 
 from db.ledger import leases, removal
-from workers.app import TASKS, outages_logged
 from workers.config import DOWNLOADS, PAGES, READS
-from workers.context import WorkerContext
+from workers.context import WorkerContext, outages_logged
 from workers.redis import broker
 from workers.redis.broker import Worker
 from workers.tasks import reading
+from workers.tasks.celery_tasks import TASKS
 
 log = logging.getLogger(__name__)
 

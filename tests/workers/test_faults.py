@@ -184,3 +184,17 @@ def test_a_plain_celery_worker_serves_the_cluster(crawl, cluster, start):
     crawl.ends_whole(cluster)
     worker.terminate()
     worker.wait(60)
+
+
+def test_readers_that_are_spawned_as_on_macos_read_and_are_replaced(crawl, start, tmp_path, monkeypatch):
+    default = "from billiard.context import _default_context as it\nit._default_context = it.get_context('spawn')"
+    (tmp_path / "sitecustomize.py").write_text(default)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
+    start("worker")
+    with Index() as index:
+        index.seed(crawl.seed, **FAULTY)
+        reader = crawl.reader()
+        assert "spawn_main" in " ".join(reader.cmdline())
+        reader.kill()
+        crawl.reader()
+        crawl.ends_whole(index)
