@@ -1,6 +1,5 @@
 """The pipeline: decode, localise, verify, group, extract, recognise."""
 
-import ctypes
 import io
 import math
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from pipeline import layout
+from pipeline import layout, memory
 from pipeline.decode import MAX_PIXELS, Decoded, backdrop, formats, raster, tiles
 from pipeline.errors import UnreadableImage
 from pipeline.layout import Words, prices
@@ -20,7 +19,6 @@ from pipeline.results import Box, Reading, UnreadLine, Word
 from pipeline.stages import Extractor, Grouper, Line, Localiser, PartlyRead, Pixels, Recogniser, Region, Verifier
 
 THUMBNAIL_WIDTH, THUMBNAIL_PIXELS, THUMBNAIL_QUALITY = 720, 400_000, 70
-TRIM_PIXELS = 12_000_000
 WEBP_LONGEST_SIDE = 16_383
 
 
@@ -30,7 +28,6 @@ class Reader:
     def __init__(self, recipe: Recipe) -> None:
         recipe.check()
         cv2.setNumThreads(1)
-        self._pixels = 0
         self._localise: Localiser = recipe.build("localiser")
         self._look_again = getattr(self._localise, "look_again", None)
         self._verify: Verifier = recipe.build("verifier")
@@ -67,10 +64,7 @@ class Reader:
         return layout.reading_order(prices.with_raised_cents(layout.without_doubles(lines))), unread
 
     def _read_picture(self, picture: Pixels, origin: tuple[int, int]) -> tuple[list[Words], list[UnreadLine]]:
-        self._pixels += picture.size // 3
-        if self._pixels > TRIM_PIXELS:
-            self._pixels = 0
-            _return_free_memory()
+        memory.make_room(picture.size // 3)
         lines, read = self._read_regions(picture, origin, self._localise(picture))
         if self._look_again and not all(read):
             unread, done = (
@@ -119,12 +113,6 @@ def thumbnail(scene: Image.Image) -> bytes:
     small = flat.resize((max(round(width * scale), 1), max(round(height * scale), 1)), reducing_gap=2)
     small.save(encoded := io.BytesIO(), "WEBP", quality=THUMBNAIL_QUALITY, method=0)
     return encoded.getvalue()
-
-
-def _return_free_memory() -> None:
-    """Pictures of ever different sizes leave holes in glibc's heap, which it keeps unless it is asked."""
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)
 
 
 def _shifted(box: Box, x: int, y: int) -> Box:
