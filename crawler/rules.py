@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+AUTO, ALWAYS, NEVER = RENDER_MODES = ("auto", "always", "never")
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -10,6 +12,10 @@ class Limits:
     request_seconds: float = 60.0  # from the start to the last byte
     redirects: int = 10
     url_length: int = 4096
+    sitemap_bytes: int = 52_428_800  # the protocol's own limit
+    render_seconds: float = 30.0
+    render_requests: int = 500
+    render_bytes: int = 1_000_000_000  # of the browser's memory, for one page
 
 
 @dataclass(frozen=True)
@@ -24,3 +30,4 @@ class Rules:
     headers: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # a login, so kept out of logs
     started: float = 0.0  # a robots.txt or stylesheet remembered from before this Unix time is fetched again
     limits: Limits = Limits()
+    render: str = AUTO

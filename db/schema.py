@@ -23,6 +23,7 @@ Id = BigInteger().with_variant(Integer, "sqlite")  # only INTEGER is an alias of
 
 PENDING, DONE, SKIPPED, FAILED = STATES = ("pending", "done", "skipped", "failed")
 PAGE, IMAGE = KINDS = ("page", "image")
+RENDER = "render"  # a third kind of lane, where fetched pages wait for a browser
 
 # Spelled out, since SQLite uses a partial index only for a query that repeats its condition with no parameter.
 TO_FETCH = text("state = 'pending' AND awaits IS NULL")
@@ -54,7 +55,20 @@ sites = Table(
     Column("trusted", Boolean),  # may be a private address; null until its name is first resolved
     Column("pages", Integer, nullable=False, server_default="0"),  # how much of each budget is spent
     Column("images", Integer, nullable=False, server_default="0"),
+    Column("out_of_pages", Boolean, nullable=False, server_default=text("false")),  # the budget has left some out
+    Column("out_of_images", Boolean, nullable=False, server_default=text("false")),
     sqlite_autoincrement=True,
+)
+
+# How often a browser found more than the HTML gave, in a site's pages of one template.
+render_samples = Table(
+    "render_samples",
+    metadata,
+    Column("site_id", Id, ForeignKey("sites.id", ondelete="CASCADE"), primary_key=True),
+    Column("template", Text, primary_key=True),
+    Column("tried", Integer, nullable=False),
+    Column("gained", Integer, nullable=False),
+    Column("last_gain", Text),  # a hash of what it found: the same logo on every page is one gain
 )
 
 # The sites that a crawl reports on, even after a later one has seeded them again.
@@ -148,10 +162,14 @@ urls = Table(
     Column("last_modified", Text),
     Column("awaits", Text),  # the SHA-256 of its bytes, until they are read
     Column("image_id", Id, ForeignKey("images.id")),
+    Column("low_priority", Boolean, nullable=False, server_default=text("false")),  # spends no budget until its turn
+    Column("rendered", Boolean, nullable=False, server_default=text("false")),  # a browser found more than its HTML
+    Column("fallbacks", Text),  # smaller sizes of the picture, one URL a line, for when this one fails
+    Column("template", Text),  # of a page with scripts: a hash that pages which are built alike share
     Index("urls_lane", "lane_id"),
     Index("urls_site", "site_id", "state", "kind"),
     Index("urls_state", "state", "kind"),
-    _partial_index("urls_to_fetch", "lane_id", "depth", "id", where=TO_FETCH),
+    _partial_index("urls_to_fetch", "lane_id", "low_priority", "depth", "id", where=TO_FETCH),
     _partial_index("urls_awaits", "awaits", where=text("awaits IS NOT NULL")),
     _partial_index("urls_image", "image_id", where=text("image_id IS NOT NULL")),
     sqlite_autoincrement=True,

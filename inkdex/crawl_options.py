@@ -8,7 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 import inkdex
-from crawler.rules import Rules
+from crawler.rules import RENDER_MODES, Rules
 from inkdex.errors import UsageError
 from inkdex.settings import Settings
 from pipeline.methods import Recipe
@@ -35,6 +35,7 @@ class CrawlOptions:
     exclude: Sequence[str] = ()
     user_agent: str | None = None
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    render: str = Rules.render
     method: str = Recipe.method
     lang: str = Recipe.lang
     localiser: str | None = None
@@ -59,6 +60,7 @@ class CrawlOptions:
             exclude=_patterns("exclude", self.exclude),
             headers=tuple((name, value.strip()) for name, value in self.headers.items()),
             limits=settings.limits,
+            render=self.render,
         )
         return Plan(rules, Budget(self.max_pages, self.max_images), self.recipe(), settings.max_image_pixels)
 
@@ -73,6 +75,8 @@ class CrawlOptions:
                 raise UsageError(f"{name.replace('_', '-')} must be from {least} to {LARGEST_COUNT:,}, not {value}")
         if not (math.isfinite(self.delay) and 0 <= self.delay <= 86_400):
             raise UsageError(f"delay must be from 0 to 86,400 seconds, not {self.delay}")
+        if self.render not in RENDER_MODES:
+            raise UsageError(f"render must be auto, always or never, not {self.render!r}")
         for name, text in {**self.headers, "User-Agent": self.user_agent or ""}.items():
             if not HEADER_NAME.fullmatch(name):
                 raise UsageError("a header must look like 'Name: value'")

@@ -68,6 +68,9 @@ def crawl(
         list[str] | None,
         _option(REQUESTS, "cookie", "Sent to the seeds' sites only. Repeatable.", metavar="NAME=VALUE"),
     ] = None,
+    render: Annotated[
+        str, _option(REQUESTS, "render", "When to run a page's scripts in a browser.", metavar="auto|always|never")
+    ] = Rules.render,
     method: options.Method = CrawlOptions.method,
     lang: options.Lang = CrawlOptions.lang,
     localiser: options.Localiser = None,
@@ -87,7 +90,7 @@ def crawl(
     chosen = {
         **{"depth": depth, "max_pages": max_pages, "max_images": max_images, "subdomains": subdomains},
         **{"include": include or (), "exclude": exclude or (), "allow_private": allow_private},
-        **{"delay": delay, "user_agent": user_agent, "headers": _headers(header or [], cookie or [])},
+        **{"delay": delay, "render": render, "user_agent": user_agent, "headers": _headers(header or [], cookie or [])},
         **{"method": method, "lang": lang, "localiser": localiser, "verifier": verifier, "extractor": extractor},
         **{"grouper": grouper, "recogniser": recogniser, "model": model},
     }
