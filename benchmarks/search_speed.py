@@ -1,177 +1,126 @@
-"""Time to the first 20 results, in generated indexes of each size, on both databases."""
+"""Time to the first 20 results in generated indexes, and whether they are those of scoring every match."""
 
 import argparse
-import contextlib
 import gc
-import json
+import heapq
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Table, text
+from sqlalchemy import Connection, select, text
 
 from benchmarks import harness
-from db import schema
+from benchmarks.generated_index import LARGE_SITE, Language, build
 from db.database import Database
-from db.index import postings, tables
+from db.index import query as language
+from db.index.ordering import Ordering
+from db.index.ranking import Kind
+from db.index.tables import keywords
 from inkdex.index import Index
 
-VOCABULARY = 500_000
-LETTERS = list("eeeeeeeeeeeettttttttaaaaaaaaoooooooiiiiiiinnnnnnnssssssrrrrrrhhhhllllddddcccuuummffppggwwyybbvkxjqz")
-MEAN_WORDS = 12
-BATCH, HOSTS, IMAGES_A_PAGE = 20_000, 1000, 5
 QUERIES = 200
+CHECKED = ("one word", "commonest 20", "two words", "two common")
+DATABASES = ("SQLite", "PostgreSQL")
 
 
-class Language:
-    """Made-up words that follow Zipf's law: the commonest is in about half of the images, and is short."""
-
-    def __init__(self) -> None:
-        self.random = np.random.default_rng(0)
-        lengths = np.clip(self.random.poisson(np.log(np.arange(VOCABULARY) + 20) * 0.6), 2, 16)
-        letters = "".join(self.random.choice(LETTERS, lengths.sum()))
-        self.words = list(
-            dict.fromkeys(letters[end - size : end] for size, end in zip(lengths, lengths.cumsum(), strict=True))
-        )
-        self._shares = np.cumsum(1 / np.arange(1, len(self.words) + 1))
-
-    def draw(self, count: int) -> list[str]:
-        return [
-            self.words[rank] for rank in np.searchsorted(self._shares, self.random.random(count) * self._shares[-1])
-        ]
-
-    def misspelt(self) -> str:
-        word = next(word for word in self.draw(100) if len(word) >= 5)
-        place = int(self.random.integers(len(word)))
-        return word[:place] + self.random.choice([each for each in LETTERS if each != word[place]]) + word[place + 1 :]
-
-    def queries(self) -> dict[str, list[str]]:
-        return {
-            "one word": self.draw(QUERIES),
-            "commonest 20": self.words[:20] * 5,
-            "two words": [" ".join(self.draw(2)) for _ in range(QUERIES)],
-            "misspelt": [self.misspelt() for _ in range(QUERIES)],
-            "phrase": [f'"{" ".join(self.draw(2))}"' for _ in range(QUERIES // 4)],
-            "prefix": [f"{word[:4]}*" for word in self.draw(QUERIES // 2) if len(word) >= 4],
-        }
+def queries(made_up: Language) -> dict[str, list[str]]:
+    common = made_up.words[:20]
+    return {
+        "one word": made_up.draw(QUERIES),
+        "commonest 20": common,
+        "two words": [" ".join(made_up.draw(2)) for _ in range(QUERIES)],
+        "two common": [" ".join(made_up.random.choice(common, 2, replace=False)) for _ in range(QUERIES // 4)],
+        "misspelt": [made_up.misspelt() for _ in range(QUERIES // 2)],
+        "phrase": [f'"{" ".join(made_up.draw(2))}"' for _ in range(QUERIES // 4)],
+        "two-letter prefix": [f"{word[:2]}*" for word in made_up.draw(QUERIES // 4)],
+        "large site": [f"{word} site:{LARGE_SITE}" for word in made_up.draw(QUERIES // 4)],
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", nargs="+", type=int, default=[100_000, 1_000_000])
+    parser.add_argument("--databases", nargs="+", choices=DATABASES, default=DATABASES)
     parser.add_argument("--keep", type=Path, help="build the indexes here, and use those that are here already")
+    parser.add_argument("--check", action="store_true", help="also score every match, which needs the index in memory")
     given = parser.parse_args()
-    queries = Language().queries()
-    gc.freeze()  # as the server does
-    harness.print_heading("Database", "Images", "Bytes an image", *(f"{kind}, ms" for kind in queries))
-    with tempfile.TemporaryDirectory() as scratch:
-        for size in given.sizes:
-            (folder := (given.keep or Path(scratch)) / str(size)).mkdir(parents=True, exist_ok=True)
-            with harness.postgresql(folder / "postgresql") as server:
-                urls = {"SQLite": f"sqlite:///{folder}/index.db", "PostgreSQL": server}
-                databases = [Database(url) for url in urls.values()]
-                if not (folder / "built").exists():
-                    build(databases, size)
-                    (folder / "built").touch()
-                for (name, url), database in zip(urls.items(), databases, strict=True):
-                    with Index(database_url=url) as index:
-                        times = [f"{slow_end(index, each):.0f}" for each in queries.values()]
-                    harness.print_row(name, f"{size:,}", round(database.read(bytes_used) / size), *times)
+    asked = queries(Language())
+    columns = ("Database", "Images", "Bytes an image", *asked, "overview", *["same 20"] * given.check)
+    harness.print_heading(*columns)
+    for size in given.sizes:
+        with ExitStack() as stack:
+            folder = (given.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))) / str(size)
+            folder.mkdir(parents=True, exist_ok=True)
+            urls = {name: url_of(name, folder, stack) for name in given.databases}
+            databases = [stack.enter_context(closing(Database(url))) for url in urls.values()]
+            if not (folder / "built").exists():
+                began = time.perf_counter()
+                build(databases, size)
+                (folder / "built").write_text(f"{time.perf_counter() - began:.0f}")
+            gc.freeze()  # as the server does
+            checked = [query for kind in CHECKED for query in asked[kind]]
+            right = databases[0].read(best_of_all, checked) if given.check else {}
+            for (name, url), database in zip(urls.items(), databases, strict=True):
+                with Index(database_url=url) as index:
+                    cells = [slow_end(index.search, each) for each in asked.values()]
+                    cells.append(slow_end(index.overview, checked[::4]))
+                    if right:
+                        same = sum([int(hit.id, 16) for hit in index.search(q)] == right[q] for q in checked)
+                        cells.append(f"{same} of {len(checked)}")
+                harness.print_row(name, f"{size:,}", round(database.read(bytes_used) / size), *cells)
+            print(f"Built in {(folder / 'built').read_text()} s", flush=True)
 
 
-def slow_end(index: Index, queries: list[str]) -> float:
+def url_of(name: str, folder: Path, stack: ExitStack) -> str:
+    if name == "SQLite":
+        return f"sqlite:///{folder}/index.db"
+    return stack.enter_context(harness.postgresql(folder / "postgresql"))
+
+
+def slow_end(run: Callable[[str], object], asked: list[str]) -> str:
     """The 95th percentile in milliseconds, once the files are in the system's cache."""
 
     def milliseconds(query: str) -> float:
         began = time.perf_counter()
-        index.search(query)
+        run(query)
         return 1000 * (time.perf_counter() - began)
 
-    for query in queries:
-        index.search(query)
-    return float(np.percentile([milliseconds(query) for query in queries], 95))
+    for query in asked:
+        run(query)
+    return f"{np.percentile([milliseconds(query) for query in asked], 95):.0f}"
 
 
-def build(databases: list[Database], size: int) -> None:
-    """In bulk, with the rows that indexing each image would make. Thumbnails are left out."""
-    language, seen = Language(), set()
-    lanes = [
-        {"id": n + 1, "kind": "page", "origin": f"https://site{n}.example", "host": f"site{n}.example"}
-        for n in range(HOSTS)
-    ]
-    for database in databases:
-        database.write(load, schema.lanes, lanes)
-    for start in range(0, size, BATCH):
-        batch = dict(rows_for(language, range(start + 1, min(start + BATCH, size) + 1)))
-        seen.update(token for row in batch[tables.keywords] for token in row["tokens"].split())
-        for database in databases:
-            with database.writing() as connection:
-                for table, rows in batch.items():
-                    load(connection, table, rows)
-    for database in databases:
-        database.write(load, tables.vocabulary, postings.vocabulary_rows(seen))
-        if database.engine.name == "postgresql":  # as autovacuum would have by then
-            with database.engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
-                connection.exec_driver_sql("VACUUM ANALYZE")
-
-
-def rows_for(language: Language, ids: range) -> Iterator[tuple[Table, list[dict[str, Any]]]]:
-    counts = language.random.geometric(1 / MEAN_WORDS, len(ids)).tolist()
-    words, heights = iter(language.draw(sum(counts))), iter(language.random.integers(8, 60, sum(counts)).tolist())
-    lines = {
-        id_: [[[next(words), 10, 10, 200, 10 + next(heights), 0.95] for _ in range(n)]]
-        for id_, n in zip(ids, counts, strict=True)
-    }
-    facts = {
-        "format": "png",
-        "width": 600,
-        "height": 400,
-        "byte_count": 40_000,
-        "reader": "hybrid/1 eng",
-        "indexed_at": 0,
-    }
-    yield schema.images, [{"id": id_, "sha256": f"{id_:064x}", "lines": lines[id_], **facts} for id_ in ids]
-    yield tables.keywords, [row for id_ in ids if (row := postings.keywords_row(id_, lines[id_], 600, 400))]
-    page_of = {id_: 2 * (id_ - (id_ - 1) % IMAGES_A_PAGE) - 1 for id_ in ids}
-    pages = dict.fromkeys(page_of.values())
-
-    def url(id_: int, kind: str, image_id: int | None) -> dict[str, Any]:
-        address = f"https://site{id_ % HOSTS}.example/catalogue/{kind}/{id_}"
-        return {
-            "id": id_,
-            "key": id_.to_bytes(16),
-            "url": address,
-            "kind": kind,
-            "state": "done",
-            "lane_id": id_ % HOSTS + 1,
-            "image_id": image_id,
-        }
-
-    yield schema.urls, [*(url(id_, "page", None) for id_ in pages), *(url(2 * id_, "image", id_) for id_ in ids)]
-    yield schema.page_texts, [{"page_id": id_, "title": "A page's title", "text": ""} for id_ in pages]
-    yield (
-        schema.appearances,
-        [{"page_id": page, "url_id": 2 * id_, "source_id": page, "alt": ""} for id_, page in page_of.items()],
-    )
-
-
-def load(connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
-    values = [tuple(json.dumps(cell) if isinstance(cell, list) else cell for cell in row.values()) for row in rows]
-    target = f"{table.name} ({', '.join(rows[0])})"
-    if connection.dialect.name == "sqlite":
-        connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({', '.join('?' * len(rows[0]))})", values)
-        return
-    connection.exec_driver_sql("SET LOCAL session_replication_role = replica")  # no foreign-key check for each row
-    with contextlib.closing(connection.connection.cursor()) as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-        for row in values:
-            copy.write_row(row)
+def best_of_all(connection: Connection, asked: list[str]) -> dict[str, list[int]]:
+    """Each query's first 20, by scoring every row that matches. Neither the inverted index nor any bound is used."""
+    parsed = {query: Ordering(connection, language.parse(query), exact=False) for query in asked}
+    groups = {query: ordering.groups(Kind.MISREADING) for query, ordering in parsed.items()}
+    wanted = {each.tokens[0] for its in groups.values() for group in its for each in group.variants}
+    rows, having = {}, {token: set() for token in wanted}
+    for image_id, tokens, levels in connection.execute(select(keywords).execution_options(yield_per=10_000)):
+        rows[image_id] = (tokens, levels)
+        for token in wanted.intersection(tokens.split()):
+            having[token].add(image_id)
+    best = {}
+    for query, ordering in parsed.items():
+        found: list[int] = []
+        for kind in Kind:
+            for matches in ordering.matches(kind) if len(found) < 20 else ():
+                holding = (
+                    {id_ for each in group.variants for id_ in having[each.tokens[0]] if each.is_in(rows[id_][0])}
+                    for group in matches.groups
+                )
+                scored = ((*matches.score(*rows[id_]), id_) for id_ in set.intersection(*holding))
+                found += [id_ for *_, id_ in heapq.nlargest(20, (each for each in scored if each[0] == kind))]
+        best[query] = found[:20]
+    return best
 
 
 def bytes_used(connection: Connection) -> int:
-    pages = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+    pages = "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_page_size"
+    pages += ", pragma_freelist_count"
     return connection.scalar(
         text(pages if connection.dialect.name == "sqlite" else "SELECT pg_database_size(current_database())")
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, Select, bindparam, select
 
+from db.index.copies import copies_of
 from db.index.tables import keywords
 from db.schema import appearances, images, page_texts, thumbnails, urls
 
@@ -75,6 +76,12 @@ def thumbnail(connection: Connection, sha256: str) -> bytes | None:
     return connection.scalar(
         select(thumbnails.c.webp).where(thumbnails.c.image_id == (_id_of(connection, sha256) or 0))
     )
+
+
+def copies(connection: Connection, sha256: str) -> list[Image]:
+    image_id = _id_of(connection, sha256) or 0
+    others = copies_of(connection, [image_id], MOST_SOURCES).get(image_id, {})
+    return list(load(connection, list(others), MOST_SOURCES).values())
 
 
 def recent(connection: Connection, limit: int) -> list[Image]:

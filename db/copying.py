@@ -5,7 +5,8 @@ from collections.abc import Callable
 from sqlalchemy import Connection, Table, func, select, text
 
 from db import schema
-from db.index import tables
+from db.index import engines, tables
+from db.index.keywords import Keywords
 from db.ledger import leases
 
 BATCH = 500
@@ -25,15 +26,18 @@ def copy(source: Connection, target: Connection, on_table: Callable[[str, int], 
     for table in TABLES:
         count = 0
         for rows in source.execute(select(table).execution_options(yield_per=BATCH)).mappings().partitions():
-            target.execute(table.insert(), [dict(row) for row in rows])
+            if table is tables.keywords:
+                engines.add(target, [Keywords(**row) for row in rows])
+            else:
+                target.execute(table.insert(), [dict(row) for row in rows])
             count += len(rows)
-        _advance_ids(target, table)
+        advance_ids(target, table)
         on_table(table.name, count)
     leases.take_back(target, held_too=True)
     if target.dialect.name == "postgresql":
         target.execute(text("ANALYZE"))
 
 
-def _advance_ids(target: Connection, table: Table) -> None:
+def advance_ids(target: Connection, table: Table) -> None:
     if target.dialect.name == "postgresql" and "id" in table.c:
         target.execute(select(func.setval(func.pg_get_serial_sequence(table.name, "id"), func.max(table.c.id))))

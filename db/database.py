@@ -2,16 +2,35 @@
 
 import hashlib
 import importlib
+import json
 import random
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from functools import cache
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
+from sqlalchemy import (
+    JSON,
+    URL,
+    BigInteger,
+    ColumnElement,
+    Connection,
+    Engine,
+    Table,
+    Text,
+    any_,
+    cast,
+    create_engine,
+    event,
+    exc,
+    func,
+    literal,
+    make_url,
+    select,
+)
 
 from db import migrations
 
@@ -21,6 +40,7 @@ T = TypeVar("T")
 BUSY_SECONDS = 60
 DEADLOCK_ATTEMPTS = 8
 DEADLOCK = "40P01"
+COPY_FROM = 10  # rows, from which COPY is quicker than INSERT
 FROZEN_WRITER_TIMEOUT = "20s"  # under a lease, so a frozen worker's row locks are gone when its work is handed on
 
 
@@ -60,7 +80,10 @@ class Database:
                 if self._sqlite
                 else f"SET LOCAL idle_in_transaction_session_timeout = '{FROZEN_WRITER_TIMEOUT}'"
             )
+            deferred = connection.info["before commit"] = {}
             yield connection
+            for apply, gathered in deferred.items():
+                apply(connection, gathered)
 
     def read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """On PostgreSQL this needs no transaction, which would cost two round trips and the prepared statements."""
@@ -93,13 +116,71 @@ class Database:
             with self.writing() as connection:
                 lock(connection, "migrations")
                 migrations.upgrade(connection)
+        if self.read(migrations.has_work_left):
+            from db.index import rebuild  # it loads imaging code
+
+            rebuild.finish(self)
 
 
-def lock(connection: Connection, name: str) -> None:
-    """Hold a named lock until the transaction ends. On SQLite a writer is alone already."""
+def lock(connection: Connection, *names: str) -> None:
+    """Hold named locks until the transaction ends. On SQLite a writer is alone already."""
     if connection.dialect.name == "postgresql":
-        key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
-        connection.execute(select(func.pg_advisory_xact_lock(key)))
+        keys = sorted(int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True) for name in names)
+        connection.exec_driver_sql(
+            f"SELECT {', '.join(['pg_advisory_xact_lock(%s::bigint)'] * len(keys))}", tuple(keys)
+        )
+
+
+def before_commit(connection: Connection, apply: Callable[[Connection, dict[Any, Any]], None]) -> dict[Any, Any]:
+    """A dictionary to gather changes in. It is given to `apply` once, as the last step of the transaction."""
+    return connection.info["before commit"].setdefault(apply, {})
+
+
+@contextmanager
+def time_limit(connection: Connection, seconds: float) -> Iterator[None]:
+    """Cancels the statements that run after this long, and raises `TimeoutError`."""
+    driver: Any = connection.connection.driver_connection
+    cancel = driver.interrupt if connection.dialect.name == "sqlite" else driver.cancel_safe
+    ended, overdue = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(0.01 if overdue.is_set() else seconds):  # a cancel between two statements is lost
+            overdue.set()
+            cancel()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    except exc.OperationalError as error:
+        if overdue.is_set():
+            raise TimeoutError from error
+        raise
+    finally:
+        ended.set()
+        watcher.join()
+
+
+def among(connection: Connection, column: ColumnElement[Any], values: Collection[Any]) -> ColumnElement[bool]:
+    """`column IN values`, as one parameter however many they are."""
+    listed = literal(json.dumps(list(values)), Text)
+    if connection.dialect.name == "sqlite":
+        return column.in_(select(func.json_each(listed).table_valued("value").c.value))
+    value = func.json_array_elements_text(cast(listed, JSON))
+    typed = value if isinstance(next(iter(values), 0), str) else cast(value, BigInteger)
+    return column == any_(func.array(select(typed).scalar_subquery()))
+
+
+def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """The driver's quickest way, for values that need no conversion."""
+    target, on_sqlite = f"{table} ({', '.join(columns)})", connection.dialect.name == "sqlite"
+    if not on_sqlite and len(rows) >= COPY_FROM:
+        with closing(connection.connection.cursor()) as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+    elif rows:
+        places = ", ".join(["?" if on_sqlite else "%s"] * len(columns))
+        connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({places})", list(map(tuple, rows)))
 
 
 def upsert(connection: Connection, table: Table) -> Any:
@@ -141,6 +222,7 @@ def _parse(url: str) -> URL:
 def _postgresql_engine(address: URL) -> Engine:
     defaults = {"connect_timeout": "10", "keepalives_idle": "20", "tcp_user_timeout": "30000"}
     defaults["options"] = "-c jit=off -c max_parallel_workers_per_gather=0"  # each costs more than a search takes
+    defaults["options"] += " -c work_mem=32MB"  # with less, a large match is noted by the page and tested again
     return create_engine(
         address.set(query={**defaults, **address.query}),
         pool_size=4,

@@ -1,5 +1,8 @@
 """The tables of the work ledger and of the images. Times are Unix seconds."""
 
+from collections.abc import Callable
+from typing import Any
+
 from sqlalchemy import (
     JSON,
     BigInteger,
@@ -17,6 +20,8 @@ from sqlalchemy import (
     text,
 )
 
+from db.index.tokens import context_tokens
+
 metadata = MetaData()
 
 Id = BigInteger().with_variant(Integer, "sqlite")  # only INTEGER is an alias of SQLite's row id
@@ -32,6 +37,11 @@ TO_FETCH = text("state = 'pending' AND awaits IS NULL")
 def _partial_index(name: str, *columns: str, where: TextClause) -> Index:
     """It is partial on PostgreSQL too, by its migration. Saying so here would load that dialect for every command."""
     return Index(name, *columns, sqlite_where=where)
+
+
+def _tokens_of(column: str) -> Callable[[Any], str]:
+    """A default for the column that searches look in, so that no writer can forget it."""
+    return lambda insert: context_tokens(insert.get_current_parameters()[column])
 
 
 # One row for each time that somebody seeded: the rules which they gave.
@@ -182,6 +192,7 @@ page_texts = Table(
     Column("page_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True),
     Column("title", Text, nullable=False),
     Column("text", Text, nullable=False),
+    Column("title_tokens", Text, nullable=False, server_default="", default=_tokens_of("title")),
 )
 
 # A page shows an image URL.
@@ -192,6 +203,7 @@ appearances = Table(
     Column("url_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True, index=True),
     Column("source_id", Id, nullable=False, index=True),  # who says so: the page itself, or a sitemap
     Column("alt", Text, nullable=False),
+    Column("alt_tokens", Text, nullable=False, server_default="", default=_tokens_of("alt")),
 )
 
 # Image URLs that a page has dropped. They go once their site's crawl is over, so that an image which only

@@ -18,9 +18,10 @@ from sqlalchemy import ColumnElement
 
 from db import catalogue, hosts
 from db.database import Database
+from db.index import overview, search
 from db.index import query as language
-from db.index import search
-from db.index.ranking import Match
+from db.index.cursors import Sort
+from db.index.highlights import Match
 from db.ledger import frontier, removal, reports, seeding
 from db.ledger.reports import Problem
 from db.schema import FAILED, SKIPPED, urls
@@ -211,21 +212,51 @@ class Index:
 
     @explained()
     def search(
-        self, query: str, *, limit: int = 20, cursor: str | None = None, exact: bool = False, **filters: Any
+        self,
+        query: str,
+        *,
+        limit: int = 20,
+        cursor: str | None = None,
+        exact: bool = False,
+        group: bool = False,
+        sort: Sort = "relevance",
+        **filters: Any,
     ) -> search.Results:
-        """The best matches. `filters` are the fields of `Filters`; pass `next_cursor` back for the next page."""
-        return self._database.read(search.search, self._query(query, filters), limit=limit, cursor=cursor, exact=exact)
+        """The best matches. `filters` are the fields of `Filters`; pass `next_cursor` back for the next page.
+
+        With `group`, each picture comes once, with its `copies`.
+        """
+        asked = self._query(query, filters)
+        return self._database.read(
+            search.search, asked, limit=limit, cursor=cursor, exact=exact, group=group, sort=sort
+        )
+
+    @explained()
+    def overview(self, query: str, *, exact: bool = False, group: bool = False, **filters: Any) -> overview.Overview:
+        """How many images match, by site and by format, and other queries that may be worth trying."""
+        return self._database.read(overview.overview, self._query(query, filters), exact=exact, group=group)
+
+    @explained()
+    def copies(self, image_id: str) -> list[catalogue.Image]:
+        """The same picture at other sizes or qualities."""
+        return self._database.read(catalogue.copies, image_id)
 
     @explained()
     def matches(self, image: catalogue.Image, query: str) -> list[Match]:
         """Where a query's words are in one image."""
         return self._database.read(search.matches_in, image, self._query(query, {}))
 
-    def export(self, query: str = "", *, exact: bool = False, **filters: Any) -> Iterator[catalogue.Image]:
+    def export(
+        self, query: str = "", *, exact: bool = False, group: bool = False, sort: Sort = "relevance", **filters: Any
+    ) -> Iterator[catalogue.Image]:
         """Every match, best first, or with no query and no filter every image. Memory stays level."""
         with explained(), self._database.reading() as connection:
             if query or any(value is not None for value in filters.values()):
-                yield from search.every_match(connection, self._query(query, filters), exact=exact)
+                yield from search.every_match(
+                    connection, self._query(query, filters), exact=exact, group=group, sort=sort
+                )
+            elif group or sort != "relevance":
+                raise UsageError("grouping and sorting need a query or a filter")
             else:
                 yield from catalogue.every_image(connection)
 

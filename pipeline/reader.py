@@ -38,7 +38,7 @@ class Reader:
     def read(self, source: bytes | Image.Image, max_pixels: int = MAX_PIXELS) -> Reading:
         return self._read(decode(source, max_pixels))
 
-    def read_with_thumbnail(self, data: bytes, max_pixels: int = MAX_PIXELS) -> tuple[Reading, bytes]:
+    def read_with_thumbnail(self, data: bytes, max_pixels: int = MAX_PIXELS) -> tuple[Reading, Image.Image]:
         decoded = decode(data, max_pixels)
         return self._read(decoded), thumbnail(decoded.scenes[0])
 
@@ -104,14 +104,17 @@ def first_picture(data: bytes, max_pixels: int) -> Pixels:
     return np.asarray(backdrop.flatten(scene, backdrop.backdrops(scene)[0]).resize((decoded.width, decoded.height)))
 
 
-def thumbnail(scene: Image.Image) -> bytes:
+def thumbnail(scene: Image.Image) -> Image.Image:
     colours = backdrop.backdrops(scene)
     flat = backdrop.flatten(scene, colours[0] if len(colours) == 1 else (150, 150, 150))  # grey shows both inks
     width, height = flat.size
     scale = min(1, THUMBNAIL_WIDTH / width, max(math.sqrt(THUMBNAIL_PIXELS / (width * height)), 320 / width))
     scale = min(scale, WEBP_LONGEST_SIDE / height)
-    small = flat.resize((max(round(width * scale), 1), max(round(height * scale), 1)), reducing_gap=2)
-    small.save(encoded := io.BytesIO(), "WEBP", quality=THUMBNAIL_QUALITY, method=0)
+    return flat.resize((max(round(width * scale), 1), max(round(height * scale), 1)), reducing_gap=2)
+
+
+def as_webp(picture: Image.Image) -> bytes:
+    picture.save(encoded := io.BytesIO(), "WEBP", quality=THUMBNAIL_QUALITY, method=0)
     return encoded.getvalue()
 
 

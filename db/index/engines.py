@@ -1,98 +1,122 @@
-"""Each database's inverted index behind one function: FTS5 on SQLite, a GIN index of tsvectors on PostgreSQL.
+"""Each database's inverted indexes behind one interface: FTS5 on SQLite, GIN indexes of tsvectors on PostgreSQL.
 
-Only tokens reach either query syntax, and a token holds no quote or operator.
+Only tokens and terms reach either query syntax, and they hold no quote, backslash or colon.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    Select,
-    column,
-    literal,
-    literal_column,
-    select,
-    table,
-    text,
-)
+from sqlalchemy import ColumnElement, Connection, Select, Text, column, func, literal, literal_column, select, table
 
-from db.index.query import Phrase
+from db.database import insert_rows
+from db.index.keywords import Keywords
 from db.index.tables import keywords
-
-FIRST_SPAN, SPAN_MARGIN = 700, 1.7
-SEGMENT = 16_384  # ids, as in the GIN index
-LONG_SPAN = 250_000  # matches this far apart are so few that fetching them all is quicker
-
-Groups = Sequence[Sequence[Phrase]]
+from db.index.terms import Both, Expression, Term, terms_of
+from db.schema import appearances, page_texts
 
 
 @dataclass(frozen=True)
 class Syntax:
     both: str
     either: str
-    but_not: str
-    phrase: Callable[[Phrase], str]
+    term: str
+    prefix: str
 
-    def expression(self, wanted: Groups, unwanted: Sequence[Groups]) -> str:
-        return self.but_not.join(f"({self._all_of(groups)})" for groups in (wanted, *unwanted))
+    def written(self, expression: Expression) -> str:
+        if isinstance(expression, Term):
+            return self.term.format(expression.text) + self.prefix * expression.is_prefix
+        operator = self.both if isinstance(expression, Both) else self.either
+        return f"({operator.join(map(self.written, expression.parts))})"
 
-    def _all_of(self, groups: Groups) -> str:
-        return self.both.join(f"({self.either.join(map(self.phrase, group))})" for group in groups)
 
-
-FTS5 = Syntax(" AND ", " OR ", " NOT ", lambda each: f'"{" ".join(each.tokens)}"{"*" * each.is_prefix}')
-TSQUERY = Syntax(
-    " & ", " | ", " & !", lambda each: " <-> ".join(f"'{token}'" for token in each.tokens) + ":*" * each.is_prefix
+FTS5 = Syntax(" AND ", " OR ", '"{}"', "*")
+TSQUERY = Syntax(" & ", " | ", "'{}'", ":*")
+GIN_INDEX = (
+    "CREATE INDEX IF NOT EXISTS keywords_gin ON keywords USING gin (token_vector(terms)) WITH (fastupdate = off)"
 )
 
-_fts = table("keywords_fts", column("rowid"))
+_fts, _alts_fts, _titles_fts = (table(f"{name}_fts", column("rowid")) for name in ("keywords", "alts", "titles"))
+
+
+def add(connection: Connection, rows: Sequence[Keywords]) -> None:
+    if connection.dialect.name == "sqlite":
+        insert_rows(connection, "keywords", Keywords._fields, rows)
+        insert_rows(connection, "keywords_fts", ("rowid", "terms"), [(row.image_id, terms_of(row)) for row in rows])
+    else:
+        insert_rows(connection, "keywords", (*Keywords._fields, "terms"), [(*row, terms_of(row)) for row in rows])
+
+
+def remove(connection: Connection, image_id: int) -> list[Keywords]:
+    """Returns the row that went, if there was one."""
+    gone = connection.execute(keywords.delete().where(keywords.c.image_id == image_id).returning(*keywords.c))
+    rows = [Keywords(*row) for row in gone]
+    if connection.dialect.name == "sqlite":  # FTS5 keeps no copy of the terms, and must be told them
+        commands = [("delete", image_id, terms_of(row)) for row in rows]
+        insert_rows(connection, "keywords_fts", ("keywords_fts", "rowid", "terms"), commands)
+    return rows
+
+
+def finish_loading(connection: Connection) -> None:
+    """After many rows were added: a GIN index is much quicker made than grown, and FTS5's is quicker in one piece."""
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("INSERT INTO keywords_fts (keywords_fts) VALUES ('optimize')")
+    else:
+        for statement in ("SET LOCAL maintenance_work_mem = '256MB'", GIN_INDEX, "ANALYZE"):
+            connection.exec_driver_sql(statement)
 
 
 def matching(
-    connection: Connection, wanted: Groups, unwanted: Sequence[Groups] = ()
+    connection: Connection, rows: Select[Any], expression: Expression
 ) -> tuple[Select[Any], ColumnElement[Any]]:
-    """The `keywords` rows with a phrase of every wanted group, and the id column to order and bound them by."""
-    rows = select(keywords)
-    if not wanted:
-        others = (matching(connection, groups)[0].with_only_columns(keywords.c.image_id) for groups in unwanted)
-        return rows.where(*(keywords.c.image_id.not_in(each.correlate(None)) for each in others)), keywords.c.image_id
+    """Narrows a select from `keywords` by the inverted index. Also gives the id column to order and bound it by."""
     if connection.dialect.name == "sqlite":
-        match = literal_column("keywords_fts").op("MATCH")(FTS5.expression(wanted, unwanted))
         # Adding 0 keeps SQLite from looking rows up in FTS5 one at a time, each with the whole query.
-        return rows.join_from(_fts, keywords, keywords.c.image_id == _fts.c.rowid + 0).where(match), _fts.c.rowid
-    # Written into the statement, so that it is never prepared: the best plan depends on the words.
-    expression = literal(TSQUERY.expression(wanted, unwanted), literal_execute=True)
-    return rows.where(literal_column("vector").op("@@")(expression)), keywords.c.image_id
+        return rows.where(keywords.c.image_id == _fts.c.rowid + 0, _match(_fts, expression)), _fts.c.rowid
+    # Here it keeps PostgreSQL from walking the primary key and testing every row.
+    return rows.where(_holds(literal_column("keywords.terms"), expression)), keywords.c.image_id + literal_column("0")
 
 
-def newest(connection: Connection, rows: Select[Any], id_: ColumnElement[Any], top: int, count: int) -> list[Any]:
-    """The `count` rows with the highest ids up to `top`.
+def keeps_order(connection: Connection) -> bool:
+    """FTS5 gives its matches by id and can stop early. GIN finds them all before it gives the first."""
+    return connection.dialect.name == "sqlite"
 
-    FTS5 gives them in that order. GIN has no order, and left alone PostgreSQL either fetches every match or tests
-    every row. So it is asked for one span of ids after another, each as long as the matches so far suggest.
-    """
+
+def with_alt(connection: Connection, expression: Expression) -> list[ColumnElement[bool]]:
+    """Picks the `appearances` whose alt texts have these tokens."""
     if connection.dialect.name == "sqlite":
-        return list(connection.execute(rows.where(id_ <= top).order_by(id_.desc()).limit(count)).all())
-    found: list[Any] = []
-    end, span = top, FIRST_SPAN
-    while end > 0 and len(found) < count:
-        found += connection.execute(_within(rows, id_, max(end - span, 0), end).limit(count - len(found))).all()
-        end -= span
-        span = round(SPAN_MARGIN * (count - len(found)) * (top - end) / max(len(found), 1)) + FIRST_SPAN
-        if span > LONG_SPAN:
-            span = end
-    return found
+        page_id, url_id = (
+            _alts_fts.c.rowid.op(operator)(number) for operator, number in ((">>", 32), ("&", 2**32 - 1))
+        )
+        return [appearances.c.page_id == page_id, appearances.c.url_id == url_id, _match(_alts_fts, expression)]
+    return [
+        appearances.c.alt_tokens != literal_column("''"),
+        _holds(appearances.c.alt_tokens, expression),
+    ]
 
 
-def _within(rows: Select[Any], id_: ColumnElement[Any], after: int, end: int) -> Select[Any]:
-    """A short span is left to the primary key. For a long one that is hidden, and GIN skips to the span's segments."""
-    if end - after <= SEGMENT // 2:
-        return rows.where(id_ > after, id_ <= end).order_by(id_.desc())
-    rows = rows.where(id_ + 0 > after, id_ + 0 <= end).order_by((id_ + 0).desc())
-    if end - after > LONG_SPAN:
-        return rows
-    segments = ",".join(map(str, range(after // SEGMENT, end // SEGMENT + 1)))
-    return rows.where(text(f"ARRAY[keywords.image_id / {SEGMENT}] && '{{{segments}}}'"))
+def with_title(connection: Connection, expression: Expression) -> list[ColumnElement[bool]]:
+    """Picks the `page_texts` whose titles have these tokens."""
+    if connection.dialect.name == "sqlite":
+        return [page_texts.c.page_id == _titles_fts.c.rowid + 0, _match(_titles_fts, expression)]
+    return [_holds(page_texts.c.title_tokens, expression)]
+
+
+def contains(connection: Connection, tokens: ColumnElement[Any], needle: str) -> ColumnElement[bool]:
+    """Whether stored tokens have a run of them."""
+    find = func.instr if connection.dialect.name == "sqlite" else func.strpos
+    return find(tokens, needle) > literal_column("0")
+
+
+def _match(index: Any, expression: Expression) -> ColumnElement[bool]:
+    return literal_column(index.name).bool_op("MATCH")(FTS5.written(expression))
+
+
+def _holds(terms: ColumnElement[Any], expression: Expression) -> ColumnElement[bool]:
+    return func.token_vector(terms).bool_op("@@")(_tsquery(expression))
+
+
+def _tsquery(expression: Expression) -> ColumnElement[Any]:
+    """In a subquery, so that the planner neither sees the terms nor spends time on them: it would guess wrongly."""
+    written = literal(TSQUERY.written(expression), Text)
+    return select(written.op("::", precedence=100)(literal_column("tsquery"))).scalar_subquery()

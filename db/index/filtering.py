@@ -1,22 +1,40 @@
-"""Filters as SQL conditions on an image's id."""
+"""What a query asks of an image besides its words: its site, file, alt texts and pages' titles."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, and_, exists, select, union
+from sqlalchemy import ColumnElement, Connection, Select, and_, literal_column, or_, select
 
-from db.hosts import lanes_of
-from db.index import query
-from db.index.query import Filters
-from db.schema import appearances, images, urls
+from db.hosts import lanes_of, on_host
+from db.index import engines, query
+from db.index.query import ALT, Filters, Phrase
+from db.index.ranking import Kind, Variant
+from db.index.terms import Term, both
+from db.schema import appearances, images, lanes, page_texts, urls
+
+MOST_CONTEXT_TERMS = 8  # of a phrase; its stored tokens decide the rest
+
+_page, _image = urls.alias("page"), images.alias("image")
+_SERVED = select(urls.c.image_id).where(urls.c.image_id.is_not(None))
+_SHOWN = _SERVED.join(appearances, appearances.c.url_id == urls.c.id)
 
 
-def conditions(filters: Filters, image_id: ColumnElement[Any]) -> list[ColumnElement[bool]]:
+@dataclass(frozen=True)
+class Restriction:
+    """A test of one image and, where an index can list them, selects of the ids that pass it."""
+
+    test: ColumnElement[bool]
+    lists: tuple[Select[Any], ...] = ()
+
+
+def restrictions(filters: Filters, image_id: ColumnElement[Any]) -> list[Restriction]:
     own: list[ColumnElement[bool]] = []
     if filters.format:
-        own.append(images.c.format == query.format_name(filters.format))
+        own.append(_image.c.format == query.format_name(filters.format))
     sides = (
-        (images.c.width, filters.min_width, filters.max_width),
-        (images.c.height, filters.min_height, filters.max_height),
+        (_image.c.width, filters.min_width, filters.max_width),
+        (_image.c.height, filters.min_height, filters.max_height),
     )
     for side, least, most in sides:
         if least is not None:
@@ -24,16 +42,47 @@ def conditions(filters: Filters, image_id: ColumnElement[Any]) -> list[ColumnEle
         if most is not None:
             own.append(side <= query.pixels(most))
     if filters.since:
-        own.append(images.c.indexed_at >= query.day_span(filters.since)[0])
+        own.append(_image.c.indexed_at >= query.day_span(filters.since)[0])
     if filters.until:
-        own.append(images.c.indexed_at < query.day_span(filters.until)[1])
-    found: list[ColumnElement[bool]] = [exists().where(images.c.id == image_id, and_(*own))] if own else []
-    return found + ([image_id.in_(_on_site(filters.site))] if filters.site else [])
+        own.append(_image.c.indexed_at < query.day_span(filters.until)[1])
+    found = [Restriction(_has_row(select(_image.c.id).where(_image.c.id == image_id, and_(*own))))] if own else []
+    return found + ([_on_site(filters.site, image_id)] if filters.site else [])
 
 
-def _on_site(site: str) -> Any:
-    """The images that the site serves, or that its pages show."""
-    lane_ids = lanes_of(*query.host_and_port(site))
-    read, page = select(urls.c.image_id).where(urls.c.image_id.is_not(None)), urls.alias()
-    shown = read.join(appearances, appearances.c.url_id == urls.c.id).join(page, page.c.id == appearances.c.page_id)
-    return union(read.where(urls.c.lane_id.in_(lane_ids)), shown.where(page.c.lane_id.in_(lane_ids)))
+def in_context(connection: Connection, phrases: Sequence[Phrase], image_id: ColumnElement[Any]) -> Restriction:
+    """Some page gives the image an alt text, or has a title, with one of these phrases."""
+    tests, lists = [], []
+    for phrase in phrases:
+        last = len(phrase.tokens) - 1
+        listed = enumerate(phrase.tokens[:MOST_CONTEXT_TERMS])
+        expression = both(Term(token, phrase.is_prefix and place == last) for place, token in listed)
+        if phrase.context == ALT:
+            shown, tokens, indexed = _SHOWN, appearances.c.alt_tokens, engines.with_alt
+        else:
+            shown = _SHOWN.join(page_texts, page_texts.c.page_id == appearances.c.page_id)
+            tokens, indexed = page_texts.c.title_tokens, engines.with_title
+        shown = shown.where(has_phrase(connection, tokens, phrase))
+        tests.append(_has_row(shown.where(urls.c.image_id == image_id)))
+        lists.append(shown.where(*indexed(connection, expression)))
+    return Restriction(or_(*tests), tuple(lists))
+
+
+def has_phrase(connection: Connection, tokens: ColumnElement[Any], phrase: Phrase) -> ColumnElement[bool]:
+    return engines.contains(connection, tokens, Variant(phrase.tokens, Kind.TYPED, phrase.is_prefix).needle)
+
+
+def _on_site(site: str, image_id: ColumnElement[Any]) -> Restriction:
+    """The site serves the image, or its pages show it."""
+    host = query.host_and_port(site)
+    tests, lists = [], []
+    shown = _SHOWN.join(_page, _page.c.id == appearances.c.page_id)
+    for sources, lane_id in ((_SERVED, urls.c.lane_id), (shown, _page.c.lane_id)):
+        its_lane = _has_row(select(lanes.c.id).where(lanes.c.id == lane_id, on_host(*host)))
+        tests.append(_has_row(sources.where(urls.c.image_id == image_id, its_lane)))
+        lists.append(sources.where(lane_id.in_(lanes_of(*host))))
+    return Restriction(or_(*tests), tuple(lists))
+
+
+def _has_row(rows: Select[Any]) -> ColumnElement[bool]:
+    """Not EXISTS, which PostgreSQL may turn into a join that reads a whole site to test a few images."""
+    return rows.limit(literal_column("1")).scalar_subquery().is_not(None)

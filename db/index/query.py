@@ -1,6 +1,7 @@
 """The query language."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
@@ -11,8 +12,11 @@ from db.index.tokens import spellings, tokens
 MAX_LENGTH, MAX_TERMS = 1000, 32
 FORMATS = ("jpeg", "png", "gif", "webp", "avif", "svg", "bmp", "tiff", "ico", "jxl", "heic")
 QUOTES = str.maketrans(dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb\uff02", '"'))
-PIECE = re.compile(r'(?P<minus>-(?=[\w"]))?(?:"(?P<phrase>[^"]*)"|(?P<word>[^\s"]+))')
-FILTER = re.compile(r"(site|format|since|until|(?:min|max)[-_](?:width|height)):(.+)", re.IGNORECASE)
+ALT, TITLE = "alt", "title"
+PIECE = re.compile(
+    r'(?P<minus>-(?=[\w"]))?(?:(?P<context>(?ai:alt|title)):)?(?P<body>"(?P<phrase>[^"]*)"|(?P<word>[^\s"]+))'
+)
+FILTER = re.compile(r"(site|format|since|until|(?:min|max)[-_](?:width|height)):(.+)", re.IGNORECASE | re.ASCII)
 HOST = re.compile(r"[a-z0-9._-]+|\[[0-9a-f:.]+\]")
 
 
@@ -26,7 +30,9 @@ class Phrase:
 
     tokens: tuple[str, ...]
     is_prefix: bool = False  # the last token may go on
-    forgiving: bool = field(default=False, compare=False)
+    context: str | None = None  # ALT or TITLE, if it is not to be in the image itself
+    written: str = field(default="", compare=False)
+    forgiving: bool = field(default=False, compare=False)  # a word, which may have other forms and misreadings
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,7 @@ class Filters:
 
 @dataclass(frozen=True)
 class Query:
+    text: str
     wanted: tuple[tuple[Phrase, ...], ...]  # one phrase of each group must occur
     unwanted: tuple[Phrase, ...]
     filters: tuple[Filters, ...]
@@ -55,7 +62,7 @@ def parse(text: str, max_length: int = MAX_LENGTH, max_terms: int = MAX_TERMS) -
     """Stray quotes and operators are never an error: what has letters is searched as words, the rest is dropped."""
     if len(text) > max_length:
         raise QueryError(f"the query has {len(text):,} characters; the limit is {max_length:,}")
-    pieces = [each for each in PIECE.finditer(text.translate(QUOTES)) if tokens(each[0])]
+    pieces = [each for each in PIECE.finditer(text.translate(QUOTES)) if tokens(each["body"])]
     if (count := sum(max(len(each[0].split()), 1) for each in pieces if each[0] != "OR")) > max_terms:
         raise QueryError(f"the query has {count} terms; the limit is {max_terms}")
     wanted: list[tuple[Phrase, ...]] = []
@@ -65,17 +72,29 @@ def parse(text: str, max_length: int = MAX_LENGTH, max_terms: int = MAX_TERMS) -
     for place, piece in enumerate(pieces):
         word = piece["word"] or ""
         is_prefix = word.endswith("*")
-        phrases = tuple(Phrase(each, is_prefix, bool(word) and not is_prefix) for each in spellings(piece[0]) if each)
-        if named := FILTER.fullmatch(word):
+        context, forgiving = piece["context"] and piece["context"].lower(), bool(word) and not is_prefix
+        written = word or piece["phrase"]
+        phrases = tuple(Phrase(each, is_prefix, context, written, forgiving) for each in spellings(written) if each)
+        if named := _as_filter(piece):
             filters[bool(piece["minus"])].append(_filter(named[1].lower().replace("-", "_"), named[2]))
         elif piece["minus"]:
             unwanted.extend(phrases)
-        elif word == "OR" and wanted and not joining and any(map(_is_wanted, pieces[place + 1 : place + 2])):
+        elif piece[0] == "OR" and wanted and not joining and any(map(_is_wanted, pieces[place + 1 : place + 2])):
             joining = True
         else:
             wanted.append((*wanted.pop(), *phrases) if joining else phrases)
             joining = False
-    return Query(tuple(dict.fromkeys(wanted)), tuple(unwanted), tuple(filters[False]), tuple(filters[True]))
+    return Query(text, tuple(wanted), tuple(unwanted), tuple(filters[False]), tuple(filters[True]))
+
+
+def reworded(text: str, change: Callable[[str], str]) -> str:
+    """A query with `change` applied to each word and phrase that it wants in the image."""
+
+    def changed(piece: re.Match[str]) -> str:
+        is_plain = _is_wanted(piece) and not piece["context"] and piece[0] != "OR" and tokens(piece[0])
+        return change(piece[0]) if is_plain else piece[0]
+
+    return PIECE.sub(changed, text.translate(QUOTES))
 
 
 def host_and_port(site: str) -> tuple[str, int | None]:
@@ -114,7 +133,11 @@ def pixels(given: int | str) -> int:
 
 
 def _is_wanted(piece: re.Match[str]) -> bool:
-    return not (piece["minus"] or FILTER.fullmatch(piece["word"] or ""))
+    return not (piece["minus"] or _as_filter(piece))
+
+
+def _as_filter(piece: re.Match[str]) -> re.Match[str] | None:
+    return None if piece["context"] else FILTER.fullmatch(piece["word"] or "")
 
 
 def _filter(name: str, value: Any) -> Filters:

@@ -1,127 +1,114 @@
-"""An image's score for a query, and where the query's words are in it.
+"""Scoring an image for a query. Points are whole numbers, so both databases agree and ties are real."""
 
-A score depends on the image and the query alone, so the order of results holds while the index grows.
-"""
-
-import unicodedata
-from bisect import bisect_right
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, chain
+from enum import IntEnum
+from functools import cached_property
 
-from db.catalogue import Word
-from db.index.query import Phrase
-from db.index.tokens import TOKEN, is_unspaced, tokens
+from db.index.tokens import spaced
 
-REPEAT_BONUS, MOST_REPEATS = 0.1, 3
-ADJACENT_BONUS = 0.5  # for query words that stand together in their order
-CROWD = 40  # among this many tokens a match loses half of what crowding can take
-NEAR_MISS_SHARE = 0.5
+# Bonuses are in levels, of which each is worth 3%.
+ADJACENT_BONUS = 14  # for query words that stand together in their order: half as much again
+CLOSER_BONUS = 8  # for each kind of match above a misreading
+COMMONEST_SHARE = 4  # of the query's commonest word; each halving of a word's images adds 2
+TYPICAL_GAIN = 48  # which scores midway in its kind's range
+
+
+class Kind(IntEnum):
+    """How an image has a word. Every match of one kind comes before any of the next."""
+
+    TYPED = 0
+    FORM = 1
+    MISREADING = 2
+
+
+SCORE_RANGES = {Kind.TYPED: (1, 2), Kind.FORM: (0.5, 1), Kind.MISREADING: (0, 0.5)}
 
 
 @dataclass(frozen=True)
-class Match:
-    text: str
-    box: tuple[int, int, int, int]
-    exact: bool
+class Variant:
+    """Stored tokens that stand for a word or phrase of the query."""
+
+    tokens: tuple[str, ...]
+    kind: Kind
+    is_prefix: bool = False
+    needs: str | None = None  # an alias or mark that the image must have too
+    bonus: int = 0
+
+    @cached_property
+    def needle(self) -> str:
+        return spaced(self.tokens).removesuffix(" " * self.is_prefix)
+
+    @cached_property
+    def needles(self) -> tuple[str, ...]:
+        return (self.needle, spaced([self.needs])) if self.needs else (self.needle,)
+
+    def is_in(self, text: str) -> bool:
+        return all(each in text for each in self.needles)
 
 
 @dataclass(frozen=True)
 class Group:
-    """Phrases as typed, of which one must occur, and the near misses that may stand in."""
+    """An image must have one of the variants. The best one's level and bonus, times `share`, are its points."""
 
-    exact: Sequence[Phrase]
-    near: Sequence[Phrase] = ()
+    variants: tuple[Variant, ...]
+    share: int = COMMONEST_SHARE
 
-    @property
-    def phrases(self) -> list[Phrase]:
-        return [*self.exact, *self.near]
+
+def rarities(image_counts: Sequence[int]) -> bytes:
+    """For each word, how much rarer it is than the commonest of them."""
+    most = max([1, *image_counts])
+    return bytes(round(2 * math.log2(most / max(count, 1))) for count in image_counts)
+
+
+def score(kind: Kind, points: int, shares: int) -> float:
+    """What people see. It falls as results go on, and lies strictly inside the range of its kind."""
+    low, high = SCORE_RANGES[kind]
+    return round(low + (high - low) * (points + shares) / (points + shares * TYPICAL_GAIN), 4) if shares else low
 
 
 class Scorer:
-    def __init__(self, groups: Sequence[Group]) -> None:
-        self._needles = [
-            (_needle(each), len(each.tokens), (1 if each in group.exact else NEAR_MISS_SHARE) / 255 / len(groups))
-            for group in groups
-            for each in group.phrases
-        ]
-        run = tuple(token for group in groups for token in group.exact[0].tokens)
-        self._together = _needle(Phrase(run)) if len(groups) > 1 else None
+    def __init__(self, groups: Sequence[Group], together: Variant | None) -> None:
+        self._groups = [(group.share, [_unpacked(each) for each in group.variants]) for group in groups]
+        self._together = together and together.needle
+        self._together_points = ADJACENT_BONUS * sum(group.share for group in groups)
 
-    def __call__(self, text: str, weights: bytes) -> float:
-        """From 0 up to, but never reaching, 1. This runs for every candidate, so a lone match takes a short way."""
-        total = 0.0
-        for needle, size, share in self._needles:
-            if (start := text.find(needle)) < 0:
-                continue
-            if size == 1 and text.rfind(needle) == start:
-                total += share * weights[text.count(" ", 0, start)]
-            else:
-                found = [sum(weights[place : place + size]) for place in _places(text, needle)]
-                total += share * max(found) / size * (1 + REPEAT_BONUS * min(len(found) - 1, MOST_REPEATS))
+    def __call__(self, text: str, levels: bytes) -> tuple[int, int]:
+        """The kind and the points of an image that matches. This runs for every candidate."""
+        worst = points = 0
+        for share, variants in self._groups:
+            closest, best = 2, 0
+            for needle, size, is_prefix, needs, kind, bonus in variants:
+                if (start := text.find(needle)) < 0 or (needs and needs not in text):
+                    continue
+                if is_prefix:
+                    level = max(min(levels[place : place + size]) for place in places(text, needle))
+                else:  # a token has one level, wherever it is
+                    place = text.count(" ", 0, start)
+                    level = levels[place] if size == 1 else min(levels[place : place + size])
+                if kind < closest:
+                    closest = kind
+                if level + bonus > best:
+                    best = level + bonus
+            points += share * best
+            if closest > worst:
+                worst = closest
         if self._together and self._together in text:
-            total *= 1 + ADJACENT_BONUS
-        total *= 0.75 + 0.25 * CROWD / (CROWD + len(weights))
-        return total / (total + 1)
+            points += self._together_points
+        return worst, points
 
 
-def matches(words: Sequence[Word], groups: Sequence[Group]) -> list[Match]:
-    """In reading order. Within a run of unspaced characters, only the matched part."""
-    of_words = [tokens(word.text) for word in words]
-    text = f" {' '.join(chain.from_iterable(of_words))} "
-    starts = [0, *accumulate(map(len, of_words))]
-    hit: dict[int, bool] = {}
-    for group in groups:
-        for phrase in group.phrases:
-            for place in _places(text, needle) if (needle := _needle(phrase)) in text else ():
-                for each in range(place, place + len(phrase.tokens)):
-                    hit[each] = hit.get(each, False) or phrase in group.exact
-    runs: list[tuple[int, list[int]]] = []  # each within one word
-    for place in sorted(hit):
-        number = bisect_right(starts, place) - 1
-        if runs and runs[-1][0] == number and runs[-1][1][-1] == place - 1:
-            runs[-1][1].append(place)
-        else:
-            runs.append((number, [place]))
-    found = (_match(words[number], run[0] - starts[number], len(run), all(map(hit.get, run))) for number, run in runs)
-    return list(dict.fromkeys(found))
-
-
-def _match(word: Word, first: int, count: int, exact: bool) -> Match:
-    own = tokens(word.text)
-    spans = _spans(word.text) if not word.text.isascii() and any(map(is_unspaced, own)) else []
-    if len(spans) != len(own) or not any(map(_width, word.text)):
-        return Match(word.text, word.box, exact)
-    start, end = spans[first][0], spans[first + count - 1][1]
-    widths = [_width(character) for character in word.text]
-    left, top, right, bottom = word.box
-    low, high = sum(widths[:start]) / sum(widths), sum(widths[:end]) / sum(widths)
-    if bottom - top > right - left:
-        box = (left, top + int(low * (bottom - top)), right, top + max(round(high * (bottom - top)), 1))
-    else:
-        box = (left + int(low * (right - left)), top, left + max(round(high * (right - left)), 1), bottom)
-    return Match(word.text[start:end], box, exact)
-
-
-def _spans(text: str) -> list[tuple[int, int]]:
-    """Where each token is written. One character can fold to two tokens, as the Thai vowel am does."""
-    return [found.span() for found in TOKEN.finditer(text) for _ in tokens(found[0])]
-
-
-def _width(character: str) -> int:
-    if unicodedata.category(character) == "Mn":  # drawn over or under a letter
-        return 0
-    return 2 if unicodedata.east_asian_width(character) in ("W", "F") else 1
-
-
-def _needle(phrase: Phrase) -> str:
-    return f" {' '.join(phrase.tokens)}{'' if phrase.is_prefix else ' '}"
-
-
-def _places(text: str, needle: str) -> Iterator[int]:
+def places(text: str, needle: str) -> Iterator[int]:
+    """The numbers of the tokens at which a needle starts."""
     place = counted = 0
     start = text.find(needle)
     while start >= 0:
         place += text.count(" ", counted, start)
         yield place
         counted, start = start, text.find(needle, start + 1)
+
+
+def _unpacked(variant: Variant) -> tuple[str, int, bool, str | None, int, int]:
+    needs = variant.needs and spaced([variant.needs])
+    return variant.needle, len(variant.tokens), variant.is_prefix, needs, int(variant.kind), variant.bonus

@@ -1,31 +1,34 @@
-"""Searching: every exact match, then the near misses, each ranked a window at a time from the newest."""
+"""Searching: a page of results, or all of them."""
 
-import base64
-import struct
-from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass
-from itertools import islice, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
 
-from sqlalchemy import Connection, and_, func, select
+from sqlalchemy import Connection
 
 from db import catalogue
 from db.catalogue import Image
-from db.index import engines, filtering, ranking
-from db.index.near_misses import joined, near_misses
+from db.database import time_limit
+from db.index import copies, ranking
+from db.index.cursors import Cursor, Place, Sort
+from db.index.highlights import Match, highlights
+from db.index.ordering import LARGEST_BATCH, Ordering
 from db.index.query import Query, QueryError
-from db.index.ranking import Group, Match
-from db.index.tables import keywords
+from db.index.ranking import Kind
 
-WINDOW = 300  # matches ranked against each other; this is what bounds the time for a common word
 MOST_RESULTS = 10_000
+MOST_SECONDS = 20.0
 BATCH = 200
-CURSOR = struct.Struct(">q?qqdq")
+FOUND_AS = {Kind.TYPED: "typed", Kind.FORM: "other form", Kind.MISREADING: "near miss"}
 
 
 @dataclass(frozen=True)
 class Hit(Image):
-    score: float  # from 1 to 2 for an exact match, below 1 for a near miss
+    score: float  # from 1 to 2 as typed, from 0.5 to 1 for another form, below that for a misreading
+    found_as: str  # "typed", "other form" or "near miss", by the least close of its words
     matches: tuple[Match, ...]
+    copies: tuple[str, ...]  # in a grouped search, the ids of the same picture at other sizes or qualities
 
 
 @dataclass(frozen=True)
@@ -40,114 +43,86 @@ class Results(Sequence[Hit]):
         return self.hits[place]
 
 
-@dataclass(frozen=True)
-class Place:
-    """A result's place in the order. Images indexed after `newest` have none."""
-
-    newest: int
-    near: bool
-    top: int  # the ids that bound its window
-    bottom: int
-    score: float
-    image_id: int
-
-    def encode(self) -> str:
-        return base64.urlsafe_b64encode(CURSOR.pack(*astuple(self))).decode().rstrip("=")
-
-    @classmethod
-    def decode(cls, cursor: str) -> "Place":
-        try:
-            place = cls(*CURSOR.unpack(base64.urlsafe_b64decode(cursor + "==")))
-        except (ValueError, struct.error):
-            place = None
-        if not (place and 0 < place.bottom <= place.top <= place.newest):
-            raise QueryError("the cursor is not one that a search gave: start from the first page")
-        return place
-
-
 def search(
-    connection: Connection, query: Query, *, limit: int = 20, cursor: str | None = None, exact: bool = False
+    connection: Connection,
+    query: Query,
+    *,
+    limit: int = 20,
+    cursor: str | None = None,
+    exact: bool = False,
+    group: bool = False,
+    sort: Sort = "relevance",
 ) -> Results:
     if not 1 <= limit <= MOST_RESULTS:
         raise QueryError(f"limit must be from 1 to {MOST_RESULTS:,}, not {limit}")
-    found = list(islice(_ranked(connection, query, exact, Place.decode(cursor) if cursor else None), limit + 1))
-    hits = _hits(connection, found[:limit], catalogue.MOST_SOURCES)
-    return Results(tuple(hits), found[limit - 1][0].encode() if len(found) > limit else None)
+    before = Cursor.decode(cursor) if cursor else None
+    after = before.place if before else None
+    with in_time(connection):
+        ordering = Ordering(connection, query, exact=exact, sort=sort, cursor=before)
+        count = (limit + 1) * (2 if group else 1)
+        places = ordering.places(count, after)
+        found = list(islice(_first_copies(connection, ordering, places, count, after) if group else places, limit + 1))
+        hits = tuple(_hits(connection, ordering, found[:limit], group, catalogue.MOST_SOURCES))
+    return Results(hits, ordering.cursor(found[limit - 1]).encode() if len(found) > limit else None)
 
 
-def every_match(connection: Connection, query: Query, *, exact: bool = False) -> Iterator[Hit]:
-    ranked = _ranked(connection, query, exact, None)
-    while batch := list(islice(ranked, BATCH)):
-        yield from _hits(connection, batch, None)
+def every_match(
+    connection: Connection, query: Query, *, exact: bool = False, group: bool = False, sort: Sort = "relevance"
+) -> Iterator[Hit]:
+    ordering = Ordering(connection, query, exact=exact, sort=sort)
+    places = ordering.places(LARGEST_BATCH, None)
+    for batch in _batches(_first_copies(connection, ordering, places, BATCH, None) if group else places, BATCH):
+        yield from _hits(connection, ordering, batch, group, None)
 
 
 def matches_in(connection: Connection, image: Image, query: Query) -> list[Match]:
-    """Where the query's words are in one image or, for those that are not there, their near misses."""
-    groups = (
-        Group(group.exact) if ranking.matches(image.words, [Group(group.exact)]) else group
-        for group in _forgiving(connection, query)
-    )
-    return ranking.matches(image.words, list(groups))
+    """Where the query's words are in one image or, for those that are not there, their forms or misreadings."""
+    return highlights(image.words, Ordering(connection, query, exact=False).groups(Kind.MISREADING))
 
 
-def _forgiving(connection: Connection, query: Query) -> list[Group]:
-    near = {group: [miss for each in group for miss in near_misses(connection, each)] for group in query.wanted}
-    for first, second in pairwise(query.wanted):
-        both = joined(first[-1], second[0])
-        near[first] += both
-        near[second] += both
-    return [Group(group, list(dict.fromkeys(near[group]))) for group in query.wanted]
+@contextmanager
+def in_time(connection: Connection) -> Iterator[None]:
+    try:
+        with time_limit(connection, MOST_SECONDS):
+            yield
+    except TimeoutError:
+        raise QueryError(f"the search took more than {MOST_SECONDS:g} s: add a rarer word, or drop a filter") from None
 
 
-def _ranked(
-    connection: Connection, query: Query, exact: bool, after: Place | None
-) -> Iterator[tuple[Place, list[Group]]]:
-    if not (query.wanted or any(filtering.conditions(each, keywords.c.image_id) for each in query.filters)):
-        if query.unwanted or query.not_filters:
-            raise QueryError("the query only leaves things out: add a word to look for")
-        return
-    newest = after.newest if after else connection.scalar(select(func.max(keywords.c.image_id))) or 0
-    groups = [Group(phrases) for phrases in query.wanted]
-    if not (after and after.near):
-        yield from ((place, groups) for place in _tier(connection, query, groups, newest, after))
-        after = None
-    if not exact:
-        groups = _forgiving(connection, query)
-        if any(group.near for group in groups):
-            yield from ((place, groups) for place in _tier(connection, query, groups, newest, after))
-
-
-def _tier(
-    connection: Connection, query: Query, groups: list[Group], newest: int, after: Place | None
+def _first_copies(
+    connection: Connection, ordering: Ordering, places: Iterator[Place], count: int, after: Place | None
 ) -> Iterator[Place]:
-    near = any(group.near for group in groups)
-    unwanted: list[engines.Groups] = [[query.unwanted]] if query.unwanted else []
-    if near:
-        unwanted.append(query.wanted)
-    rows, id_ = engines.matching(connection, [group.phrases for group in groups], unwanted)
-    rows = rows.where(
-        *(condition for each in query.filters for condition in filtering.conditions(each, keywords.c.image_id)),
-        *(~and_(*filtering.conditions(each, keywords.c.image_id)) for each in query.not_filters),
-    )
-    score = ranking.Scorer(groups)
-    top = after.top if after else newest
-    while True:
-        window = engines.newest(connection, rows, id_, top, WINDOW)
-        bottom = after.bottom if after else window[-1].image_id if len(window) == WINDOW else 1
-        window = [row for row in window if row.image_id >= bottom]  # removals must not move a window under a cursor
-        scored = sorted(
-            ((score(text, weights) + (not near), image_id) for image_id, text, weights in window), reverse=True
-        )
-        for each in scored:
-            if not after or each < (after.score, after.image_id):
-                yield Place(newest, near, top, bottom, *each)
-        if bottom == 1:
-            return
-        top, after = bottom - 1, None
+    """Leaves out each image that has a copy earlier in the order, on this page or on one before."""
+    shown: set[int] = set()
+    for batch in _batches(places, count):
+        group_of = copies.groups_of(connection, [place.image_id for place in batch])
+        if after and (members := copies.members(connection, set(group_of.values()) - shown)):
+            shown.update(members[id_] for id_ in ordering.up_to(after, members))
+        for place in batch:
+            if (group := group_of.get(place.image_id)) not in shown:
+                shown.update([group] if group else [])
+                yield place
 
 
-def _hits(connection: Connection, found: list[tuple[Place, list[Group]]], most_sources: int | None) -> Iterator[Hit]:
-    images = catalogue.load(connection, [place.image_id for place, _ in found], most_sources)
-    for place, groups in found:
+def _hits(
+    connection: Connection, ordering: Ordering, places: list[Place], group: bool, most_sources: int | None
+) -> Iterator[Hit]:
+    ids = [place.image_id for place in places]
+    images = catalogue.load(connection, ids, most_sources)
+    others = copies.copies_of(connection, ids, most_sources) if group else {}
+    groups = {kind: ordering.groups(kind) for kind in {place.kind for place in places}}
+    for place in places:
         if image := images.get(place.image_id):
-            yield Hit(**vars(image), score=round(place.score, 4), matches=tuple(ranking.matches(image.words, groups)))
+            yield Hit(
+                **vars(image),
+                score=ranking.score(place.kind, place.points, sum(each.share for each in groups[place.kind])),
+                found_as=FOUND_AS[place.kind],
+                matches=tuple(highlights(image.words, groups[place.kind])),
+                copies=tuple(others.get(place.image_id, {}).values()),
+            )
+
+
+def _batches(places: Iterable[Place], size: int) -> Iterator[list[Place]]:
+    stream = iter(places)
+    while batch := list(islice(stream, size)):
+        yield batch

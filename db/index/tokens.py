@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 LONGEST_TOKEN = 64
+MOST_CONTEXT_TOKENS = 500
 # Scripts that put no spaces between words, or glue particles to them. Each character is a token, and a run of
 # them is searched as a phrase: Thai, Lao, Myanmar, Khmer, kana, Han and Hangul.
 UNSPACED = (
@@ -54,3 +56,13 @@ def spellings(text: str) -> list[tuple[str, ...]]:
 
 def is_unspaced(token: str) -> bool:
     return bool(re.match(f"[{UNSPACED}]", token))
+
+
+def spaced(found: Sequence[str]) -> str:
+    """Tokens as they are stored: each with a space before and after, so that a phrase is a substring."""
+    return f" {' '.join(found)} " if found else ""
+
+
+def context_tokens(text: str) -> str:
+    """Of an alt text or a title."""
+    return spaced(tokens(text)[:MOST_CONTEXT_TOKENS])

@@ -9,7 +9,8 @@ from sqlalchemy import Connection, bindparam, delete, or_, select, update
 
 from db import unread_counts
 from db.database import insert_new, lock
-from db.index import postings
+from db.index import copies, postings
+from db.index.keywords import keywords_of
 from db.ledger import frontier, leases, removal, visits
 from db.ledger.frontier import FETCHABLE, NO_VALIDATORS
 from db.ledger.leases import Lease
@@ -48,6 +49,7 @@ class Result:
     lines: list[list[list[Any]]]
     thumbnail: bytes
     unread: Sequence[Sequence[Any]] = ()  # as in `images.unread`
+    perceptual_hash: int | None = None
 
 
 def downloaded(
@@ -148,6 +150,7 @@ def _save(connection: Connection, sha256: str, result: Result) -> int:
     }
     if image_id := connection.scalar(_IMAGE, {"digest": sha256}):
         postings.remove(connection, image_id)
+        copies.remove(connection, image_id)
         unread_counts.remove(connection, image_id)
         connection.execute(update(images).where(images.c.id == image_id), columns)
         connection.execute(delete(thumbnails).where(thumbnails.c.image_id == image_id))
@@ -155,6 +158,8 @@ def _save(connection: Connection, sha256: str, result: Result) -> int:
         row = {**columns, "sha256": sha256, "indexed_at": time.time()}
         image_id = connection.execute(_ADD_IMAGE, row).scalar_one()
     connection.execute(thumbnails.insert(), {"image_id": image_id, "webp": result.thumbnail})
-    postings.add(connection, image_id, result.lines, result.width, result.height)
+    postings.add(connection, [keywords_of(image_id, result.lines, result.width, result.height)])
     unread_counts.add(connection, image_id, result.reader, (script for script, *_ in result.unread))
+    if result.perceptual_hash is not None:
+        copies.add(connection, image_id, result.perceptual_hash, result.lines)
     return image_id

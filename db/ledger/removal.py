@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, or_, select, update
 
 from db.database import insert_new, lock
-from db.index import postings
+from db.index import copies, postings
 from db.ledger.frontier import batches, key_of
 from db.schema import KINDS, PAGE, PENDING, appearances, images, lanes, page_texts, sites, strays, urls
 
@@ -28,6 +28,7 @@ def drop_unserved(connection: Connection, image_ids: Collection[int | None]) -> 
             lock(connection, sha256)
             if not connection.scalar(select(exists().where(urls.c.image_id == image_id))):
                 postings.remove(connection, image_id)
+                copies.remove(connection, image_id)
                 connection.execute(delete(images).where(images.c.id == image_id))
 
 

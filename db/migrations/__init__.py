@@ -18,6 +18,11 @@ def current(connection: Connection) -> str | None:
     return connection.scalar(text("SELECT version_num FROM alembic_version"))
 
 
+def has_work_left(connection: Connection) -> bool:
+    """Whether a migration left part of the index to be filled, which takes too long for one transaction."""
+    return connection.scalar(text("SELECT count(*) FROM rebuilds")) > 0
+
+
 def upgrade(connection: Connection) -> None:
     from alembic import command
     from alembic.config import Config

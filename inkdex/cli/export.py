@@ -16,6 +16,8 @@ def export(
     path: output.Output = None,
     site: options.Site = None,
     exact: options.Exact = False,
+    group: options.Group = False,
+    sort: options.Sort = "relevance",
     as_json: options.Json = False,
 ) -> None:
     """Write every image, or all of a query's results, as JSON Lines or CSV."""
@@ -23,4 +25,6 @@ def export(
 
     kind = "jsonl" if as_json else kind or ("csv" if path and path.suffix.lower() == ".csv" else "jsonl")
     with Index() as index, output.opened(path, kind) as out:
-        formats.write_images(index.export(" ".join(query or ()), exact=exact, site=site), kind, out)
+        formats.write_images(
+            index.export(" ".join(query or ()), exact=exact, group=group, sort=sort, site=site), kind, out
+        )

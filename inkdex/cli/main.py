@@ -6,9 +6,10 @@ import importlib
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import inkdex
 from inkdex.errors import InkdexError, UsageError
@@ -21,6 +22,29 @@ COMMANDS = {
     "Looking after the installation": ("worker", "doctor", "migrate"),
     "Studying the methods": ("explain", "evaluate", "train"),
 }
+TAKE_QUERIES = ("search", "export")
+
+
+class QueryCommand(TyperCommand):
+    """Takes `-winter` as a term of the query. An unknown `--option` is still an error."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        has_value = {flag for each in self.params if not getattr(each, "is_flag", True) for flag in each.opts}
+        flags: list[str] = []
+        terms: list[str] = []
+        given = iter(args)
+        for argument in given:
+            if argument == "--":
+                terms += given
+            elif argument in has_value:
+                if (value := next(given, None)) is None:
+                    return super().parse_args(ctx, args)  # which says what is missing
+                flags += [argument, value]
+            elif argument.startswith("--") or (argument[:2] in has_value and not argument[1:].isalpha()):
+                flags.append(argument)  # as `-oall.csv` is, and `-offer` is not
+            else:
+                terms.append(argument)
+        return super().parse_args(ctx, [*flags, "--", *terms])
 
 
 def _print_version(asked: bool) -> None:
@@ -43,7 +67,8 @@ def make_app(asked: str = "") -> typer.Typer:
     app = typer.Typer(callback=_overview, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     for name in [asked] if asked in panels else panels:
-        app.command(name, rich_help_panel=panels[name])(getattr(importlib.import_module(f"inkdex.cli.{name}"), name))
+        command = getattr(importlib.import_module(f"inkdex.cli.{name}"), name)
+        app.command(name, cls=QueryCommand if name in TAKE_QUERIES else None, rich_help_panel=panels[name])(command)
     return app
 
 

@@ -1,7 +1,7 @@
 """Options that several commands take."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
@@ -50,4 +50,6 @@ Model = Annotated[
     Option("--model", metavar="FILE", envvar="INKDEX_MODEL", help="From `inkdex train`.", rich_help_panel=READING),
 ]
 
-Exact = Annotated[bool, Option("--exact", help="No near misses: only the words as typed.")]
+Exact = Annotated[bool, Option("--exact", help="Only the words as typed: no other forms or misreadings.")]
+Group = Annotated[bool, Option("--group", help="One result for each picture, whatever its sizes and qualities.")]
+Sort = Annotated[Literal["relevance", "newest", "oldest", "largest", "smallest"], Option("--sort", help="The order.")]

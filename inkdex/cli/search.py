@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from inkdex.cli import options
-from inkdex.terminal import plain, print_json, say
+from inkdex.terminal import counted, json_line, plain, print_json, say
 
 if TYPE_CHECKING:
+    from db.index.overview import Overview
     from db.index.search import Hit
     from inkdex.index import Index
 
@@ -25,6 +26,9 @@ def search(
     limit: Annotated[int, Option(help="Most results.")] = 20,
     cursor: Annotated[str | None, Option(help="Go on from the result that gave this cursor.")] = None,
     exact: options.Exact = False,
+    group: options.Group = False,
+    sort: options.Sort = "relevance",
+    counts: Annotated[bool, Option("--counts", help="Count the matches by site and format, and list none.")] = False,
     as_json: options.Json = False,
     site: Annotated[str | None, _filter("site", "HOST", "Served by, or shown on, this host or a subdomain.")] = None,
     file_format: Annotated[
@@ -39,26 +43,45 @@ def search(
 ) -> None:
     """Find the images that hold some words, best first.
 
-    A query may have "a phrase", -unwanted, this OR that, prefix* and site:example.org.
-    Put it in single quotes, so that the shell leaves those alone.
+    A query may have "a phrase", -unwanted, this OR that, prefix*, site:example.org, alt:word and title:word.
+    Put double quotes and stars inside single quotes, so that the shell leaves them alone.
     """
     from inkdex.index import Index
 
     sizes = {"min_width": min_width, "min_height": min_height, "max_width": max_width, "max_height": max_height}
     filters = {"site": site, "format": file_format, "since": since, "until": until, **sizes}
+    text = " ".join(query)
+    asked: dict[str, Any] = {"exact": exact, "group": group, **filters}
     with Index() as index:
-        results = index.search(" ".join(query), limit=limit, cursor=cursor, exact=exact, **filters)
+        overview = index.overview(text, **asked)
+        total = f"{'About ' * overview.estimated}{counted(overview.total, 'picture' if group else 'image')}"
+        if counts:
+            print(json_line(asdict(overview)) if as_json else _tabulated(total, overview))
+            return
+        results = index.search(text, limit=limit, cursor=cursor, sort=sort, **asked)
+        summary = {"next_cursor": results.next_cursor, "total": overview.total, "estimated": overview.estimated}
         for place, hit in enumerate(results, 1):
             if as_json:
-                print_json(asdict(hit) | {"next_cursor": results.next_cursor})
+                print_json(asdict(hit) | summary)
             else:
                 print(_described(place, hit), flush=True)
         if as_json:
             return
         if results.next_cursor:
-            say(f"There are more: raise --limit, or add --cursor {results.next_cursor}")
+            say(f"{total} in all. For more, raise --limit, or add --cursor {results.next_cursor}")
         elif not results:
             say("No image matches." if index.recent(1) else _why_no_words(index))
+        if overview.did_you_mean:
+            say(f"Did you mean: {overview.did_you_mean}")
+        if overview.alt_query:
+            say(f"Other images match by their alt text. Search for: {overview.alt_query}")
+
+
+def _tabulated(total: str, overview: "Overview") -> str:
+    lines = [total]
+    for heading, counts in (("Sites", overview.sites), ("Formats", overview.formats)):
+        lines += [heading, *(f"{each.count:>10,}  {plain(each.name)}" for each in counts)] if counts else []
+    return "\n".join(lines)
 
 
 def _why_no_words(index: "Index") -> str:
@@ -73,8 +96,10 @@ def _described(place: int, hit: "Hit") -> str:
     lines = hit.text.splitlines()
     best = sorted(lines, key=lambda line: -sum(word in line for word in matched))[:3]
     text = " / ".join(line for line in dict.fromkeys(lines) if line in best)
-    near = "" if hit.score >= 1 else "  (near miss)"
+    near = "" if hit.found_as == "typed" else f"  ({hit.found_as})"
     shown = [f"{place}. {shorten(text, LONGEST_TEXT) if ' ' in text[:LONGEST_TEXT] else text[:LONGEST_TEXT]}{near}"]
     for label, urls in (("image", hit.image_urls), ("page ", hit.page_urls)):
         shown += [f"   {label} {url}{f' and {len(urls) - 1:,} more' if len(urls) > 1 else ''}" for url in urls[:1]]
+    if hit.copies:
+        shown.append(f"   also  in {counted(len(hit.copies), 'other version')}")
     return "\n".join(map(plain, shown))

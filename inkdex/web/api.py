@@ -8,12 +8,14 @@ from pydantic import ConfigDict
 
 from db.audit import Audit
 from db.catalogue import Image
+from db.index.overview import Overview
 from db.index.search import Hit
 from db.ledger.reports import Crawl, Problem
 from inkdex.progress import Report, Status
 from inkdex.seeding import Seeding
 from inkdex.unread import Unread
-from inkdex.web.inputs import Choices, CrawlId, Search, TheImage, TheIndex, start_crawl
+from inkdex.web.inputs import Choices, CrawlId, TheImage, TheIndex, start_crawl
+from inkdex.web.searching import Search
 
 router = APIRouter(prefix="/api")
 
@@ -21,7 +23,7 @@ Limit = Annotated[int, Query(ge=1, le=1000, description="Most to list")]
 
 
 @dataclass(frozen=True)
-class Found:
+class Found(Overview):
     results: tuple[Hit, ...]
     next_cursor: str | None
 
@@ -29,6 +31,7 @@ class Found:
 @dataclass(frozen=True)
 class ImageWithAdvice(Image):
     advice: tuple[str, ...]
+    copies: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -49,15 +52,17 @@ class NewCrawl(Choices):
 
 @router.get("/search", tags=["Search"])
 def search(index: TheIndex, asked: Annotated[Search, Query()]) -> Found:
-    """The images that hold the words, best first, each with the boxes of its matches."""
-    results = index.search(asked.q, **asked.arguments())
-    return Found(results.hits, results.next_cursor)
+    """The images that hold the words, best first, each with the boxes of its matches, and how many there are."""
+    results, overview = asked.run(index)
+    return Found(**vars(overview), results=results.hits, next_cursor=results.next_cursor)
 
 
 @router.get("/images/{image_id}", tags=["Search"])
 def image(index: TheIndex, found: TheImage) -> ImageWithAdvice:
-    """An image's words, unread lines, URLs and pages. Its id is the SHA-256 of its bytes."""
-    return ImageWithAdvice(**vars(found), advice=index.advice(found))
+    """An image's words, unread lines, URLs, pages and copies. Its id is the SHA-256 of its bytes."""
+    return ImageWithAdvice(
+        **vars(found), advice=index.advice(found), copies=tuple(each.id for each in index.copies(found.id))
+    )
 
 
 @router.get("/images/{image_id}/thumbnail", tags=["Search"], response_class=Response)

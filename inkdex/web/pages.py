@@ -3,22 +3,29 @@
 import io
 from itertools import chain
 from typing import Annotated, Any, Literal
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from crawler.seeds import read_seeds
+from db.index.cursors import SORTS
 from db.index.query import FORMATS
 from inkdex import formats
 from inkdex.errors import UsageError
 from inkdex.web import guard
-from inkdex.web.inputs import Choices, CrawlId, Search, TheImage, TheIndex, start_crawl
+from inkdex.web.inputs import Choices, CrawlId, TheImage, TheIndex, start_crawl
 from inkdex.web.rendering import render
+from inkdex.web.searching import Search
 from pipeline.methods import METHODS
 
 router = APIRouter(include_in_schema=False)
 
 RECENT, CRAWLS_LISTED, PROBLEMS_LISTED, PAGES_LISTED = 12, 10, 100, 50
+
+
+class SearchForm(Search):
+    group: bool = True
 
 
 class CrawlForm(Choices):
@@ -32,29 +39,32 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> H
 
 
 @router.get("/")
-def search(request: Request, index: TheIndex, asked: Annotated[Search, Query()]) -> Response:
-    filters = asked.model_dump(exclude={"q", "limit", "cursor"}, exclude_defaults=True)
-    shown: dict[str, Any] = {
-        "asked": asked,
-        "filters": filters,
-        "formats": FORMATS,
-        "results": None,
-        "error": None,
-        "more": None,
-    }
-    if not (asked.q.strip() or filters):
-        return page(request, "search.html", **shown, recent=index.recent(RECENT))
-    try:
-        results = index.search(asked.q, **asked.arguments())
-    except UsageError as error:
-        return page(request, "search.html", 400, **shown | {"error": str(error)}, recent=[])
-    more = results.next_cursor and "/?" + request.url.include_query_params(cursor=results.next_cursor).query
-    return page(request, "search.html", **shown | {"results": results, "more": more}, recent=results or index.recent(1))
+def search(request: Request, index: TheIndex, asked: Annotated[SearchForm, Query()]) -> Response:
+    def link(**changes: Any) -> str:
+        return "/?" + urlencode(asked.model_dump(exclude={"cursor"}, exclude_defaults=True) | changes)
+
+    filters = asked.model_dump(exclude={"q", "limit", "cursor", "sort", "group"}, exclude_defaults=True)
+    shown = {"asked": asked, "filters": filters, "formats": FORMATS, "sorts": SORTS, "search_url": link}
+    results = overview = error = None
+    if asked.q.strip() or filters:
+        try:
+            results, overview = asked.run(index)
+        except UsageError as refusal:
+            error = str(refusal)
+    recent = [] if results or error else index.recent(RECENT if results is None else 1)
+    wordless = 0 if results or error or recent else index.image_count()
+    shown |= {"recent": recent, "wordless": wordless, "unread": index.unread().sentences if wordless else ()}
+    return page(request, "search.html", 400 if error else 200, **shown, results=results, overview=overview, error=error)
 
 
 @router.get("/images/{image_id}")
 def image(request: Request, index: TheIndex, found: TheImage, q: str = "") -> Response:
-    return page(request, "image.html", image=found, q=q, matches=index.matches(found, q), advice=index.advice(found))
+    shown: dict[str, Any] = {
+        "matches": index.matches(found, q),
+        "advice": index.advice(found),
+        "copies": index.copies(found.id),
+    }
+    return page(request, "image.html", image=found, q=q, **shown)
 
 
 @router.get("/crawls")

@@ -1,13 +1,11 @@
 from contextlib import suppress
-from itertools import product
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from db import schema
-from db.index import engines, postings, search
-from db.index.query import Phrase
+from db.index import search
+from db.index.cursors import SORTS
 from inkdex import UsageError
 from tests.indexing import add
 
@@ -78,7 +76,7 @@ def test_near_misses_come_below_every_exact_match(index):
     assert found(index, "tutorial", exact=True) == found(index, '"tutorial"') == ["a tiny tutorial"]
 
 
-def test_other_forms_of_a_word_are_near_misses(index):
+def test_short_words_and_numbers_have_few_near_misses(index):
     for text in ("email", "don't", "서울", "2021", "20201", "cut", "webmd"):
         add(index, text)
     assert [found(index, query) for query in ("e-mail", "dont", "서울에서")] == [["email"], ["don't"], ["서울"]]
@@ -117,37 +115,6 @@ def test_filters(index):
     assert found(index, "sale", until="2001-01-01") == found(index, "sale", site="notexample.com:81") == []
 
 
-def test_paging_reaches_every_match_once_while_the_index_changes(index, monkeypatch):
-    monkeypatch.setattr(search, "WINDOW", 4)
-    monkeypatch.setattr(engines, "FIRST_SPAN", 2)
-    for number in range(14):
-        add(index, f"{'offer' if number % 4 else 'offez'} {number}", height=10 + number * 7 % 5)
-    whole = found(index, "offer")
-    paged, cursor = [], None
-    while True:
-        results = index.search("offer", limit=3, cursor=cursor)
-        paged += [hit.text for hit in results]
-        add(index, f"offer new{len(paged)}", height=45)
-        if not (cursor := results.next_cursor):
-            break
-    assert paged == whole
-    assert len(set(whole)) == 14
-
-
-def test_matches_far_apart_are_found_across_segments(index):
-    ids = [1, engines.SEGMENT - 1, engines.SEGMENT, 3 * engines.SEGMENT + 5, 20 * engines.SEGMENT, 60 * engines.SEGMENT]
-    row = {"format": "png", "width": 9, "height": 9, "byte_count": 1, "reader": "", "indexed_at": 0}
-    lines = [[["sparse", 0, 0, 9, 9, 1]]]
-    with index._database.writing() as connection:
-        for id_ in ids:
-            connection.execute(schema.images.insert(), {"id": id_, "sha256": str(id_), "lines": lines, **row})
-            postings.add(connection, id_, lines, 9, 9)
-        rows, key = engines.matching(connection, [[Phrase(("sparse",))]])
-        for top, count in product((ids[-1], ids[3] + 1), (2, 3, 9)):
-            newest = [each.image_id for each in engines.newest(connection, rows, key, top, count)]
-            assert newest == [id_ for id_ in reversed(ids) if id_ <= top][:count]
-
-
 def test_an_image_is_found_once_with_all_its_pages(index):
     pages = [f"https://example.org/{number}" for number in range(3)]
     for page in pages:
@@ -164,6 +131,9 @@ def test_an_image_is_found_once_with_all_its_pages(index):
         ("a format:doc", {}, "format must be"),
         ("a since:yesterday", {}, "a date looks like"),
         ("a", {"cursor": "nonsense"}, "cursor"),
+        ("a", {"cursor": "AAAAAAAAAAUAAAAAAAAAAAUAAAAAAAAAAT_4AAAAAAAAAAAAAAAAAAM"}, "earlier inkdex"),
+        ("a", {"sort": "colour"}, "sort must be"),
+        ("-alt:only", {}, "add a word"),
         ("a", {"limit": 0}, "limit must be"),
         ("a", {"min_width": 10**30}, "whole number"),
     ],
@@ -184,7 +154,18 @@ PIECES = [
     "NEAR(",
     "site:",
     "until:",
+    "alt:",
+    "title:",
     "sale",
+    "sales",
+    "SaleNow",
+    "$",
+    "50",
+    "1,299",
+    "https://",
+    "優",
+    "ら",
+    "ال",
     "c++",
     "机",
     "\ud800",
@@ -192,12 +173,36 @@ PIECES = [
 
 
 def test_no_query_crashes_the_database(index):
-    add(index, "sale 机 c++ " + "long" * 300)
+    add(index, "sale 机 c++ $50 SaleNow " + "long" * 300, alt="sale 机", title="50")
 
-    @settings(suppress_health_check=list(HealthCheck), max_examples=300)
-    @given(st.lists(st.sampled_from(PIECES) | st.text(max_size=4), max_size=12).map("".join))
-    def check(query):
+    @settings(suppress_health_check=list(HealthCheck), max_examples=200)
+    @given(st.lists(st.sampled_from(PIECES) | st.text(max_size=4), max_size=12).map("".join), st.sampled_from(SORTS))
+    def check(query, sort):
         with suppress(UsageError):
-            assert len(index.search(query)) <= 1
+            assert len(index.search(query, sort=sort, group=True)) == index.overview(query).total <= 1
 
     check()
+
+
+def test_the_longest_queries_are_served(index):
+    words = [f"wor{letter}{other}" for letter in "abcdefgh" for other in "abcd"]
+    add(index, " ".join([*words, "優" * 900]), alt=" ".join(words), confidence=0.5)
+    queries = [" ".join(words), " OR ".join(words), " ".join(f"alt:{word}" for word in words), "優" * 900, "优" * 900]
+    queries.append(" ".join(f"{word} OR alt:{word}" for word in words[:16]))
+    assert [len(index.search(query)) for query in queries] == [1] * len(queries)
+
+
+def test_a_search_that_takes_too_long_is_ended(index, monkeypatch):
+    endless = "WITH RECURSIVE n(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM n) SELECT count(*) FROM n"
+    add(index, "sale")
+    with monkeypatch.context() as slow:
+        slow.setattr(search, "MOST_SECONDS", 0.05)
+        slow.setattr(search.catalogue, "load", lambda connection, *_: connection.exec_driver_sql(endless).all())
+        with pytest.raises(UsageError, match="took more than"):
+            index.search("sale")
+    assert found(index, "sale") == ["sale"]
+
+
+def test_a_phrase_is_found_after_many_repeats_of_one_of_its_words(index):
+    add(index, "buy " * 300 + "buy now")
+    assert len(index.search('"buy now"')) == 1

@@ -77,15 +77,21 @@ def _read(context: WorkerContext, read: Read, data: bytes) -> None:
 
 
 def _result(data: bytes, plan: Plan) -> Result:
+    from db.index.perceptual_hash import perceptual_hash  # only reading processes load imaging code
+    from pipeline.reader import as_webp
+
     reading, thumbnail = _reader(plan.recipe).read_with_thumbnail(data, max_pixels=plan.max_pixels)
-    return result_of(reading, thumbnail, len(data), plan.recipe.label)
+    return result_of(reading, as_webp(thumbnail), len(data), plan.recipe.label, perceptual_hash(thumbnail))
 
 
-def result_of(reading: Reading, thumbnail: bytes, byte_count: int, reader: str) -> Result:
+def result_of(
+    reading: Reading, thumbnail: bytes, byte_count: int, reader: str, perceptual_hash: int | None = None
+) -> Result:
     """A reading as the database stores it."""
     lines = [[[word.text, *word.box, round(word.confidence, 3)] for word in line] for line in reading.lines]
     unread = [[line.script, *line.box] for line in reading.unread]
-    return Result(reading.format, reading.width, reading.height, byte_count, reader, lines, thumbnail, unread)
+    facts = (reading.format, reading.width, reading.height, byte_count, reader)
+    return Result(*facts, lines, thumbnail, unread, perceptual_hash)
 
 
 def _reject(context: WorkerContext, read: Read, state: str, reason: str) -> None:

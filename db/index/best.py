@@ -1,0 +1,72 @@
+"""The best matches of the whole index, without scoring them all.
+
+The index is asked for the images that could reach a floor of points, and the floor is lowered until enough do reach it.
+When too many answer, the ones at hand show how far it can be raised again. Ties go to the newer image.
+"""
+
+import heapq
+
+from db.index.matches import LARGEST_FETCH, Matches, Rows
+from db.index.ranking import Kind
+
+FETCH = 300  # rows that cost about as much to score as another question to the index
+DROPS = (4, 8, 13, 19, 27, 38, 54)  # in levels, from the most points that an image could have
+
+Rank = tuple[int, int]  # points and id; the greater comes first
+
+
+class _Leaders:
+    """The `count` best of the rows that it was shown."""
+
+    def __init__(self, matches: Matches, kind: Kind, count: int, after: Rank | None) -> None:
+        self._score, self._kind, self._count, self._after = matches.score, kind, count, after
+        self.ranks: list[Rank] = []
+
+    def consider(self, rows: Rows) -> None:
+        ranks = set(self.ranks)
+        for image_id, text, levels in rows:
+            kind, points = self._score(text, levels)
+            if kind == self._kind and not (self._after and (points, image_id) >= self._after):
+                ranks.add((points, image_id))
+        self.ranks = heapq.nlargest(self._count, ranks)
+
+    @property
+    def last(self) -> Rank:
+        """What an image must beat."""
+        return self.ranks[-1] if len(self.ranks) == self._count else (0, 0)
+
+
+def best(matches: Matches, kind: Kind, count: int, after: Rank | None) -> list[Rank]:
+    """Of the images whose match is of this kind, those that come next."""
+    if not matches.bounds:  # with no words there are no points
+        return [(0, row[0]) for row in matches.by_date(count, after=after[1] if after and not after[0] else None)]
+    leaders, size = _Leaders(matches, kind, count, after), min(max(FETCH, 2 * count), LARGEST_FETCH)
+    top = min(matches.bounds.most, after[0]) if after else matches.bounds.most
+    is_large = matches.expected > max(size, 2 * count) and not matches.is_listed
+    floors = [top - drop * matches.bounds.shares for drop in DROPS if is_large]
+    for floor in [*(each for each in floors if each > 0), 0]:
+        _consider_from(max(floor, leaders.last[0]), matches, leaders, size)
+        if leaders.last[0] >= floor:
+            break
+    return leaders.ranks
+
+
+def _consider_from(floor: int, matches: Matches, leaders: _Leaders, size: int) -> None:
+    """Leaves out no image that has this many points and belongs among the leaders."""
+    while expression := matches.at_least(floor):
+        leaders.consider(rows := matches.some(expression, size))
+        if len(rows) < size:
+            return
+        if leaders.last[0] <= floor:
+            break
+        floor = leaders.last[0]
+    reached = float("inf")
+
+    def raised() -> int:
+        """Once the walk has passed the last leader, a tie with it is not enough."""
+        points, image_id = leaders.last
+        return max(floor, points + (image_id >= reached))
+
+    for rows in matches.walk(size, floor=raised):
+        leaders.consider(rows)
+        reached = rows[-1][0]

@@ -1,0 +1,53 @@
+"""Which words are real, by the word lists of pyspellchecker."""
+
+import gzip
+from bisect import bisect_left
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from db.index.stems import script_of
+
+# For each script, Snowball's names of its languages and those of their lists.
+LISTS = {
+    "LATIN": {
+        "english": "en",
+        "spanish": "es",
+        "french": "fr",
+        "german": "de",
+        "italian": "it",
+        "portuguese": "pt",
+        "dutch": "nl",
+    },
+    "CYRILLIC": {"russian": "ru"},
+    "ARABIC": {"arabic": "ar"},
+}
+_FILES = {language: name for lists in LISTS.values() for language, name in lists.items()}
+
+
+def is_word(token: str, language: str) -> bool:
+    """A list is JSON with a word on each line, in order. Searching the text spares a second of parsing them."""
+    text = _text(language)
+
+    def word_at(offset: int) -> bytes:
+        start = text.rfind(b'\n"', 0, offset + 3) + 2
+        return text[start : text.index(b'"', start)]
+
+    wanted = token.encode()
+    return word_at(bisect_left(range(len(text)), wanted, key=word_at)) == wanted
+
+
+@lru_cache(1024)
+def languages_of(token: str) -> tuple[str, ...]:
+    """The languages that have the word. English hides the others, which saves loading their lists."""
+    languages = LISTS.get(script_of(token), {})
+    if "english" in languages and is_word(token, "english"):
+        return ("english",)
+    return tuple(language for language in languages if is_word(token, language))
+
+
+@cache
+def _text(language: str) -> bytes:
+    package = find_spec("spellchecker")
+    assert package and package.origin
+    return gzip.decompress((Path(package.origin).parent / "resources" / f"{_FILES[language]}.json.gz").read_bytes())

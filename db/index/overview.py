@@ -1,0 +1,104 @@
+"""What there is to say about all of a query's matches: how many, where, and what to try instead."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, select
+
+from db.database import among
+from db.index import copies, suggestions
+from db.index.branches import FEW
+from db.index.matches import Matches
+from db.index.ordering import Ordering
+from db.index.query import Query
+from db.index.search import in_time
+from db.index.terms import SAMPLE_RATES
+from db.schema import appearances, images, lanes, urls
+
+MOST_COUNTED = 1000  # matches that are counted one by one; beyond it, the most in a sample
+LEAST_SAMPLED = 80
+MOST_SITES = 10
+
+
+@dataclass(frozen=True)
+class Count:
+    name: str
+    count: int
+
+
+@dataclass(frozen=True)
+class Overview:
+    total: int
+    estimated: bool  # the total and the counts are from a sample
+    sites: tuple[Count, ...]  # the hosts whose pages show the most matches
+    formats: tuple[Count, ...]
+    did_you_mean: str | None  # if nothing matches, a query with other spelling that finds something
+    alt_query: str | None  # the query for alt texts, if that finds images which this one does not
+
+
+def overview(connection: Connection, query: Query, *, exact: bool = False, group: bool = False) -> Overview:
+    with in_time(connection):
+        ordering = Ordering(connection, query, exact=exact)
+        stands_for: dict[int, int] = {}
+        for matches in ordering.matches(ordering.last_kind):
+            rate, ids = _sample(matches)
+            stands_for |= dict.fromkeys(ids, rate)
+        estimated = any(rate > 1 for rate in stands_for.values())
+        group_of = copies.groups_of(connection, stands_for) if group else {}
+        if estimated:  # a sample seldom holds two copies, so each counts for its part of its picture
+            sizes = Counter(copies.members(connection, set(group_of.values())).values())
+            weights = {id_: rate / max(sizes[group_of.get(id_, 0)], 1) for id_, rate in stands_for.items()}
+        else:
+            weights = dict(stands_for)
+
+        def counted(ids: Iterable[int]) -> int:
+            if estimated:
+                return max(int(float(f"{sum(weights[id_] for id_ in ids):.2g}")), 1)
+            return len({group_of.get(id_, -id_) for id_ in ids})
+
+        def counts(named: Iterable[tuple[int, str]]) -> tuple[Count, ...]:
+            ids_of: dict[str, set[int]] = {}
+            for id_, name in named:
+                ids_of.setdefault(name, set()).add(id_)
+            found = (Count(name, counted(ids)) for name, ids in ids_of.items())
+            return tuple(sorted(found, key=lambda each: (-each.count, each.name)))
+
+        formats = select(images.c.id, images.c.format).where(among(connection, images.c.id, weights))
+        return Overview(
+            counted(weights),
+            estimated,
+            counts(_hosts(connection, set(weights)))[:MOST_SITES],
+            counts(connection.execute(formats)),
+            None if weights else suggestions.respelt(connection, query, ordering, exact=exact),
+            suggestions.for_alt_texts(connection, query, ordering),
+        )
+
+
+def _sample(matches: Matches) -> tuple[int, list[int]]:
+    """The matches among one image in so many: all of them if they are few."""
+    rates = (1, *SAMPLE_RATES)
+    most = FEW + 1 if matches.is_listed else MOST_COUNTED + 1
+    step = 0 if matches.is_listed else sum(matches.expected / rate > 1.5 * most for rate in rates[:-1])
+    taken: dict[int, list[int]] = {}
+    while step not in taken:
+        taken[step] = ids = [row[0] for row in matches.sampled(rates[step], most if step < len(SAMPLE_RATES) else None)]
+        if len(ids) == most and step < len(SAMPLE_RATES):
+            step += 1
+        elif step and len(ids) < (2 * MOST_COUNTED // rates[1] if step == 1 else LEAST_SAMPLED):
+            step -= 1
+    step += len(taken[step]) == most and step + 1 in taken
+    return rates[step], taken[step]
+
+
+def _hosts(connection: Connection, ids: set[int]) -> list[tuple[int, str]]:
+    """Those whose pages show each image or, if none does, that serve it."""
+    page = urls.alias()
+    served = select(urls.c.image_id, lanes.c.host).distinct().select_from(urls)
+    shown = served.join(appearances, appearances.c.url_id == urls.c.id).join(page, page.c.id == appearances.c.page_id)
+    found: list[tuple[int, str]] = []
+    for sources, lane_id in ((shown, page.c.lane_id), (served, urls.c.lane_id)):
+        if ids := ids - {id_ for id_, _ in found}:
+            listed = sources.join(lanes, lanes.c.id == lane_id).where(among(connection, urls.c.image_id, ids))
+            found += connection.execute(listed)
+    return found
