@@ -122,7 +122,7 @@ def _show(connection: Connection, source_id: int, content: Content, ids: dict[by
         insert = upsert(connection, appearances)
         insert = insert.on_conflict_do_update(  # a page's own word replaces a sitemap's, never the other way round
             index_elements=["page_id", "url_id"],
-            set_={"source_id": insert.excluded.source_id, "alt": insert.excluded.alt},
+            set_={name: insert.excluded[name] for name in ("source_id", "alt", "alt_tokens")},
             where=insert.excluded.source_id == insert.excluded.page_id,
         )
         rows = [
