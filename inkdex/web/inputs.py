@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Path, Request
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, model_validator
 
 from crawler.seeds import BadSeed, Seed, seed_from
 from db.catalogue import Image
@@ -42,24 +42,6 @@ class Form(BaseModel):
     @classmethod
     def _blank_is_absent(cls, given: Any) -> Any:
         return {name: value for name, value in given.items() if value != ""} if isinstance(given, dict) else given
-
-
-class Search(Form):
-    q: str = Field("", description='Words, "phrases", -unwanted, OR, prefix* and site:host')
-    exact: bool = Field(False, description="No near misses")
-    limit: int = Field(20, ge=1, le=200, description="Most results")
-    cursor: str | None = Field(None, description="The `next_cursor` of the page before")
-    site: str | None = Field(None, description="Served by, or shown on, this host or a subdomain")
-    format: str | None = Field(None, description="jpeg, png, gif, webp, avif, svg, bmp, tiff, ico, jxl or heic")
-    min_width: int | None = None
-    min_height: int | None = None
-    max_width: int | None = None
-    max_height: int | None = None
-    since: str | None = Field(None, description="Indexed on or after this day, as in 2026-01-31")
-    until: str | None = Field(None, description="Indexed on or before this day")
-
-    def arguments(self) -> dict[str, Any]:
-        return self.model_dump(exclude={"q"})
 
 
 class Choices(Form):
