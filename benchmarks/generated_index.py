@@ -20,7 +20,7 @@ VOCABULARY = 500_000
 LETTERS = list("eeeeeeeeeeeettttttttaaaaaaaaoooooooiiiiiiinnnnnnnssssssrrrrrrhhhhllllddddcccuuummffppggwwyybbvkxjqz")
 MEAN_WORDS = 12
 WIDTH, HEIGHT = 600, 400
-BATCH, TRANSACTION, HOSTS, IMAGES_A_PAGE = 20_000, 1_000_000, 1000, 5
+BATCH, TRANSACTION, HOSTS, IMAGES_A_PAGE = 200_000, 1_000_000, 1000, 5
 LARGE_SITE = "site0.example"  # it has the older half of the images, which is the worst place for a newest-first search
 TITLE = "A page's title"
 
@@ -61,6 +61,16 @@ def build(databases: Sequence[Database], size: int) -> None:
     gc.disable()  # there are no cycles, and looking for them would take a third of the time
     lanes = [(n + 1, "page", f"https://site{n}.example", f"site{n}.example") for n in range(HOSTS)]
     dropped = [database.write(_drop_indexes) for database in databases]
+    for database in databases:
+        if database.engine.name == "sqlite":  # these last as long as its one connection
+            with database.engine.connect() as connection:
+                for setting in (
+                    "journal_mode = OFF",
+                    "synchronous = OFF",
+                    "foreign_keys = OFF",
+                    "cache_size = -500000",
+                ):
+                    connection.exec_driver_sql(f"PRAGMA {setting}")
     for first in range(0, size, TRANSACTION):
         with ExitStack() as stack:
             connections = [stack.enter_context(database.writing()) for database in databases]
@@ -87,6 +97,7 @@ def build(databases: Sequence[Database], size: int) -> None:
         if database.engine.name == "postgresql":  # as autovacuum would have by then
             with database.engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
                 connection.exec_driver_sql("VACUUM")
+        database.close()
 
 
 def _drop_indexes(connection: Connection) -> list[str]:
@@ -103,9 +114,7 @@ def _drop_indexes(connection: Connection) -> list[str]:
 
 
 def _prepare(connection: Connection) -> None:
-    if connection.dialect.name == "sqlite":
-        connection.exec_driver_sql("PRAGMA cache_size = -1000000")
-    else:
+    if connection.dialect.name == "postgresql":
         connection.exec_driver_sql("SET LOCAL session_replication_role = replica")  # no foreign-key check for each row
         connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
 

@@ -64,6 +64,8 @@ def _create_tables() -> None:
 
 def _on_sqlite() -> list[str]:
     statements = ["DROP TABLE keywords_fts", *map(FTS5.format, ("keywords", "alts", "titles"))]
+    # A large transaction's terms are then written at once, not a megabyte at a time and merged again and again.
+    statements.append("INSERT INTO keywords_fts (keywords_fts, rank) VALUES ('hashsize', 200000000)")
     for name, table, column, key in (
         ("alts", "appearances", "alt_tokens", "({0}.page_id << 32) + {0}.url_id"),
         ("titles", "page_texts", "title_tokens", "{0}.page_id"),
