@@ -110,12 +110,12 @@ images = Table(
     metadata,
     Column("id", Id, primary_key=True),
     Column("sha256", Text, nullable=False, unique=True),
-    Column("format", Text, nullable=False),
+    Column("format", Text, nullable=False, index=True),
     Column("width", Integer, nullable=False),
     Column("height", Integer, nullable=False),
     Column("byte_count", Integer, nullable=False),
     Column("reader", Text, nullable=False),  # the method, its version and its languages
-    Column("indexed_at", Double, nullable=False),
+    Column("indexed_at", Double, nullable=False, index=True),
     Column("lines", JSON, nullable=False),  # lines of [text, left, top, right, bottom, confidence]
     Column("unread", JSON(none_as_null=True)),  # [script, left, top, right, bottom] each; null if never counted
     sqlite_autoincrement=True,

@@ -25,6 +25,7 @@ LISTS = {
 _FILES = {language: name for lists in LISTS.values() for language, name in lists.items()}
 
 
+@lru_cache(4096)
 def is_word(token: str, language: str) -> bool:
     """A list is JSON with a word on each line, in order. Searching the text spares a second of parsing them."""
     text = _text(language)
@@ -37,13 +38,16 @@ def is_word(token: str, language: str) -> bool:
     return word_at(bisect_left(range(len(text)), wanted, key=word_at)) == wanted
 
 
-@lru_cache(1024)
-def languages_of(token: str) -> tuple[str, ...]:
-    """The languages that have the word. English hides the others, which saves loading their lists."""
-    languages = LISTS.get(script_of(token), {})
-    if "english" in languages and is_word(token, "english"):
-        return ("english",)
-    return tuple(language for language in languages if is_word(token, language))
+def languages_for(token: str) -> list[str]:
+    """Those that it could be a word of. An English word is taken for that alone, which saves loading other lists."""
+    languages = list(LISTS.get(script_of(token), ()))
+    return ["english"] if "english" in languages and is_word(token, "english") else languages
+
+
+def are_words(one: str, other: str) -> bool:
+    """Of one language."""
+    shared = (each for each in languages_for(one) if each in languages_for(other))
+    return any(is_word(one, each) and is_word(other, each) for each in shared)
 
 
 @cache

@@ -53,6 +53,8 @@ class Expansion:
 
     def usage(self, variant: Variant) -> Usage | None:
         """Upper bounds, from its tokens. None if no image has it."""
+        if len(variant.tokens) == 1 and not (variant.is_prefix or variant.needs):  # as most are
+            return self.vocabulary.get(variant.tokens[0])
         usages = self.usages(variant)
         needed = [self.vocabulary.get(variant.needs)] if variant.needs else []
         if len(known := [each for each in (*usages, *needed) if each]) < len(usages) + len(needed):

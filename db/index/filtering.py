@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, literal_column, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, literal_column, or_, select
 
 from db.hosts import lanes_of, on_host
 from db.index import engines, query
@@ -29,23 +29,21 @@ class Restriction:
 
 
 def restrictions(filters: Filters, image_id: ColumnElement[Any]) -> list[Restriction]:
-    own: list[ColumnElement[bool]] = []
-    if filters.format:
-        own.append(_image.c.format == query.format_name(filters.format))
-    sides = (
+    kind = [_image.c.format == query.format_name(filters.format)] if filters.format else []
+    days = [_image.c.indexed_at >= query.day_span(filters.since)[0]] if filters.since else []
+    days += [_image.c.indexed_at < query.day_span(filters.until)[1]] if filters.until else []
+    sizes = []
+    for side, least, most in (
         (_image.c.width, filters.min_width, filters.max_width),
         (_image.c.height, filters.min_height, filters.max_height),
-    )
-    for side, least, most in sides:
-        if least is not None:
-            own.append(side >= query.pixels(least))
-        if most is not None:
-            own.append(side <= query.pixels(most))
-    if filters.since:
-        own.append(_image.c.indexed_at >= query.day_span(filters.since)[0])
-    if filters.until:
-        own.append(_image.c.indexed_at < query.day_span(filters.until)[1])
-    found = [Restriction(_has_row(select(_image.c.id).where(_image.c.id == image_id, and_(*own))))] if own else []
+    ):
+        sizes += [side >= query.pixels(least)] if least is not None else []
+        sizes += [side <= query.pixels(most)] if most is not None else []
+    found = []
+    for conditions, is_indexed in ((kind, True), (days, True), (sizes, False)):
+        if conditions:
+            passing = select(_image.c.id).where(*conditions)
+            found.append(Restriction(_has_row(passing.where(_image.c.id == image_id)), (passing,) * is_indexed))
     return found + ([_on_site(filters.site, image_id)] if filters.site else [])
 
 

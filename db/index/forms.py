@@ -105,12 +105,17 @@ def _inflections(word: str, vocabulary: Vocabulary) -> list[str]:
     """The tokens with the word's stem, by its script and by each language whose dictionary has both."""
     if not (root := stems.stem(word)):
         return []
-    roots = {each: stems.stem_in(each, word) for each in dictionary.languages_of(word) if each not in stems.BY_SCRIPT}
+    roots = {each: stems.stem_in(each, word) for each in dictionary.languages_for(word) if each not in stems.BY_SCRIPT}
     start = min((each for each in roots.values() if word.startswith(each)), key=len, default="")
-    found = [
-        token
-        for token in vocabulary.relatives(root=root, start=start, scan=SCAN)
-        if stems.stem(token.removeprefix(ALIAS)) == root
-        or any(stems.stem_in(each, token) == its and dictionary.is_word(token, each) for each, its in roots.items())
-    ]
+
+    def is_form(token: str) -> bool:
+        sharing = (
+            each
+            for each, its in roots.items()
+            if token != word and token.startswith(its) and stems.stem_in(each, token) == its
+        )
+        by_script = stems.stem(token.removeprefix(ALIAS)) == root
+        return by_script or any(dictionary.is_word(word, each) and dictionary.is_word(token, each) for each in sharing)
+
+    found = filter(is_form, vocabulary.relatives(root=root, start=start, scan=SCAN))
     return sorted(found, key=lambda token: (len(token), token))

@@ -13,6 +13,7 @@ from db.index import engines, terms
 from db.index.bounds import Bounds
 from db.index.branches import Branch
 from db.index.expansion import Expansion
+from db.index.filtering import Restriction
 from db.index.ranking import Group, Kind, Scorer
 from db.index.tables import keywords
 from db.index.terms import NOTHING, Expression
@@ -21,6 +22,7 @@ from db.schema import images
 WORTH_LISTING = 500  # expected matches, from which a restriction's own images may be fewer
 WINDOW, DENSE = 10_000, 200  # a walk reads row after row while one in DENSE of a window of ids matches
 LARGEST_FETCH = 20_000
+MOST_DRAWN = 2500  # ids that are quicker tested than a sample is found by the inverted index
 SORTABLE = 10_000  # expected matches that are quicker sorted by size than met along the index of sizes
 
 Rows = Sequence[Any]  # of image id, tokens and levels
@@ -33,6 +35,7 @@ class Matches:
         self._branch, self._connection, self._newest = branch, branch.connection, newest
         self.groups = branch.groups(expansion, last)
         self.is_possible = all(group.variants for group in self.groups)
+        self.is_restricted = bool(branch.restrictions)
         together = expansion.together()
         self.score = Scorer(self.groups, together)
         self.bounds = Bounds(self.groups, expansion, together, newest) if self.groups and self.is_possible else None
@@ -46,27 +49,20 @@ class Matches:
     def has_kind(self, kind: Kind) -> bool:
         return kind == Kind.TYPED or any(each.kind == kind for group in self.groups for each in group.variants)
 
-    def at_least(self, points: int) -> Expression | None:
-        """What to ask the inverted index for the matches with this many points. None where it is not asked."""
-        return self.bounds.at_least(points) if self.bounds and not self.is_listed else None
+    def some(self, count: int | None, *, floor: int = 0, rate: int = 1) -> Rows:
+        """Any matches among one image in `rate`, which is the least work for the database.
 
-    def some(self, expression: Expression | None, count: int | None) -> Rows:
-        """Any of the matches that satisfy the expression, which is the least work for the database."""
-        if expression is None:
+        If they are fewer than `count`, then they include all that have `floor` points.
+        """
+        if rate > 1 and (not self.bounds or self._newest // rate <= MOST_DRAWN):
+            return self.among(random.Random(0).sample(range(1, self._newest + 1), self._newest // rate))[:count]
+        if not self.bounds or self.is_listed:
             return self.by_date(count or self._newest)
-        if expression == NOTHING:
+        if (expression := self.bounds.at_least(floor)) == NOTHING:
             return []
+        expression = self.bounds.loosened(expression) if rate == 1 else terms.both([terms.sample(rate), expression])
         rows, id_ = engines.matching(self._connection, self._rows, expression)
         return self._fetch(rows.where(id_ <= self._newest).limit(count))
-
-    def sampled(self, rate: int, count: int | None) -> Rows:
-        """Up to `count` of the matches among one image in `rate`."""
-        words = self.at_least(0)
-        if rate == 1:
-            return self.some(words, count)
-        if words:
-            return self.some(terms.both([terms.sample(rate), words]), count)
-        return self.among(random.Random(0).sample(range(1, self._newest + 1), self._newest // rate))[:count]
 
     def among(self, ids: Collection[int]) -> Rows:
         id_ = self._branch.image_id
@@ -78,7 +74,7 @@ class Matches:
         """In the order of their ids, in batches that start at `count`. Each is narrowed by the `floor` of its time."""
         low, high = (0, after or self._newest + 1) if descending else (after or 0, self._newest + 1)
         is_dense = not self.is_listed
-        while high - low > 1 and (expression := self.at_least(floor())) != NOTHING:
+        while high - low > 1 and (expression := self._at_least(floor())) != NOTHING:
             rows, id_, is_window = self._way(expression, is_dense)
             start, end = low, high
             if is_window:
@@ -105,7 +101,7 @@ class Matches:
         """With each one's area in pixels as a fourth column. `after` is an area and an id."""
         sized, rows = images.alias("sized"), self._rows
         area = cast(sized.c.width, BigInteger) * sized.c.height
-        if self.expected <= SORTABLE and (expression := self.at_least(0)):
+        if self.expected <= SORTABLE and (expression := self._at_least(0)):
             rows, area = engines.matching(self._connection, rows, expression)[0], area + 0
         rows = rows.add_columns(area).where(sized.c.id == self._branch.image_id, sized.c.id + 0 <= self._newest)
         if after:
@@ -117,13 +113,17 @@ class Matches:
     @cached_property
     def _rows(self) -> Select[Any]:
         """The inverted index only proposes rows. These conditions decide."""
-        branch = self._branch
-        tests = list(map(self._has, self.groups))
-        shortlist = branch.shortlist if self.is_listed else None
-        if shortlist:
-            tests.append(among(self._connection, branch.image_id, shortlist[1]))
-        tests += [each.test for each in branch.restrictions if not (shortlist and each is shortlist[0])]
-        return branch.rows.where(*tests)
+        if self.is_listed and (shortlist := self._branch.shortlist):
+            return self._rows_with(shortlist[0], among(self._connection, self._branch.image_id, shortlist[1]))
+        return self._rows_with(None)
+
+    def _rows_with(self, listed: Restriction | None, *instead: ColumnElement[bool]) -> Select[Any]:
+        tests = (each.test for each in self._branch.restrictions if each is not listed)
+        return self._branch.rows.where(*map(self._has, self.groups), *instead, *tests)
+
+    def _at_least(self, points: int) -> Expression | None:
+        """What to ask the inverted index for the matches with this many points. None where it is not asked."""
+        return self.bounds.at_least(points) if self.bounds and not self.is_listed else None
 
     def _has(self, group: Group) -> ColumnElement[bool]:
         needles = (each.needles for each in group.variants)
@@ -138,12 +138,13 @@ class Matches:
             if is_dense and not engines.keeps_order(self._connection):
                 return rows, id_, True
             return *engines.matching(self._connection, rows, expression), False
-        lists = next((each.lists for each in self._branch.restrictions if each.lists), None)
-        if self.is_listed or not lists:
+        listable = next((each for each in self._branch.restrictions if each.lists), None)
+        if self.is_listed or not listable:
             return rows, id_, False
         if is_dense:
             return rows, id_, True
-        return rows.where(id_.in_(union_all(*(each.correlate(None) for each in lists)))), id_, False
+        listed = id_.in_(union_all(*(each.correlate(None) for each in listable.lists)))
+        return self._rows_with(listable, listed), id_, False
 
     def _fetch(self, rows: Select[Any]) -> Rows:
         return self._connection.execute(rows).all()

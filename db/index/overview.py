@@ -79,10 +79,16 @@ def _sample(matches: Matches) -> tuple[int, list[int]]:
     """The matches among one image in so many: all of them if they are few."""
     rates = (1, *SAMPLE_RATES)
     most = FEW + 1 if matches.is_listed else MOST_COUNTED + 1
-    step = 0 if matches.is_listed else sum(matches.expected / rate > 1.5 * most for rate in rates[:-1])
+    step = (
+        0
+        if matches.is_listed
+        else sum(matches.expected / rate > (1.5 if rate == 1 else 0.7) * most for rate in rates[:-1])
+    )
     taken: dict[int, list[int]] = {}
     while step not in taken:
-        taken[step] = ids = [row[0] for row in matches.sampled(rates[step], most if step < len(SAMPLE_RATES) else None)]
+        taken[step] = ids = [
+            row[0] for row in matches.some(most if step < len(SAMPLE_RATES) else None, rate=rates[step])
+        ]
         if len(ids) == most and step < len(SAMPLE_RATES):
             step += 1
         elif step and len(ids) < (2 * MOST_COUNTED // rates[1] if step == 1 else LEAST_SAMPLED):

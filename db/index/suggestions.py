@@ -41,7 +41,7 @@ def for_alt_texts(connection: Connection, query: Query, ordering: Ordering) -> s
     wanted = tuple(tuple(replace(each, context=ALT) for each in group) for group in query.wanted)
     own = ordering.matches(ordering.last_kind)
     for matches in Ordering(connection, replace(query, wanted=wanted), exact=True).matches(Kind.TYPED):
-        ids = {row[0] for row in matches.some(None, ALT_TRIES)}
+        ids = {row[0] for row in matches.some(ALT_TRIES)}
         if ids - {row[0] for each in own if ids for row in each.among(ids)}:
             return language.reworded(query.text, lambda piece: f"{ALT}:{piece}")
     return None
@@ -63,4 +63,4 @@ def _nearest(word: str, vocabulary: Vocabulary) -> str | None:
 
 def _finds_any(connection: Connection, query: Query, exact: bool) -> bool:
     ordering = Ordering(connection, query, exact=exact)
-    return any(each.sampled(1, 1) for each in ordering.matches(ordering.last_kind))
+    return any(each.some(1) for each in ordering.matches(ordering.last_kind))

@@ -7,7 +7,7 @@ tokens is there as a hash, which narrows a phrase down. Changing any of this nee
 
 import string
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from zlib import crc32
 
@@ -16,6 +16,7 @@ from db.index.keywords import LEVELS, Keywords
 
 TIER = 8
 PAIR_HASHES = 1 << 16  # few enough that each is a list, not an entry of its own, and enough that the lists are short
+USUAL_SPREAD = 32  # levels below a word's heaviest, within which nearly all its images have it
 SAMPLE_RATES = (8, 64, 512, 4096)
 _TIERS = [f"={string.digits[level // TIER]}" for level in range(LEVELS)]
 _LEVELS = [f"_{level:02}" for level in range(LEVELS)]
@@ -25,6 +26,7 @@ _LEVELS = [f"_{level:02}" for level in range(LEVELS)]
 class Term:
     text: str
     is_prefix: bool = False
+    images: float = field(default=0, compare=False)  # a guess at how many have it
 
 
 @dataclass(frozen=True)
@@ -52,17 +54,18 @@ def terms_of(row: Keywords) -> str:
     return " ".join(found)
 
 
-def heavy(token: str, least: int, most: int, *, is_prefix: bool = False) -> Expression:
-    """The token at level `least` or above, if no image has it above `most`."""
+def heavy(term: Term, least: int, most: int) -> Expression:
+    """A token at level `least` or above, if no image has it above `most`."""
     if least <= 0:
-        return Term(token, is_prefix)
+        return term
     next_tier = least + -least % TIER
     starts = [*_LEVELS[least : min(next_tier, most + 1)], *_TIERS[next_tier : most + 1 : TIER]]
-    return either(Term(start + token, is_prefix) for start in starts)
+    images = term.images * min((most + 1 - least) / USUAL_SPREAD, 1) ** 2
+    return either(Term(start + term.text, term.is_prefix, images / len(starts)) for start in starts)
 
 
-def neighbours(first: str, second: str) -> Term:
-    return Term(_pair(first, second))
+def neighbours(first: str, second: str, images: float) -> Term:
+    return Term(_pair(first, second), images=images)
 
 
 def sample(rate: int) -> Term:

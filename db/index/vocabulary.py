@@ -101,7 +101,8 @@ class Vocabulary:
         self._usages: dict[str, Usage | None] = {}
 
     def get(self, token: str) -> Usage | None:
-        self.load([token])
+        if token not in self._usages:
+            self.load([token])
         return self._usages[token]
 
     def load(self, tokens: Iterable[str]) -> None:

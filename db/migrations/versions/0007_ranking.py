@@ -28,6 +28,8 @@ def upgrade() -> None:
     for number, mask in enumerate(BAND_MASKS):
         op.execute(f"CREATE INDEX pictures_band{number} ON pictures ((hash & {mask}), image_id)")
     op.execute("CREATE INDEX images_area ON images ((CAST(width AS BIGINT) * height), id)")
+    for column in ("format", "indexed_at"):
+        op.create_index(f"ix_images_{column}", "images", [column])
     for part in ("images", "alts", "titles"):
         op.execute(f"INSERT INTO rebuilds (part, last_id) VALUES ('{part}', 0)")
 
