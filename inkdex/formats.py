@@ -24,9 +24,12 @@ IMAGE_COLUMNS = ("id", "format", "width", "height", "indexed_at", "score", "text
 AUDIT_COLUMNS = ("page_url", "page_title", "page_hidden_words", "image_url", "hidden_words", "alt", "suggested_alt")
 
 
-def write_images(images: Iterable["Image"], kind: ExportFormat, out: TextIO) -> None:
+def write_images(images: Iterable["Image"], kind: ExportFormat, out: TextIO, *, grouped: bool = False) -> None:
     if kind == "jsonl":
         out.writelines(json_line(asdict(image)) + "\n" for image in images)
+    elif grouped:
+        rows = ((*_image_row(image), " ".join(getattr(image, "copies", ()))) for image in images)
+        _write_csv((*IMAGE_COLUMNS, "copies"), rows, out)
     else:
         _write_csv(IMAGE_COLUMNS, map(_image_row, images), out)
 

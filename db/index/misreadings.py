@@ -58,7 +58,7 @@ def _is_another_word(word: str, token: str) -> bool:
     """If so, it counts only where the reader was unsure of it."""
     if DIGIT.search(word) and not word.isdigit() and DIGIT.sub("", word) == DIGIT.sub("", token):
         return True  # another model or size
-    return dictionary.are_words(word, token)
+    return dictionary.are_two_words(word, token)
 
 
 def _is_glued(word: str, token: str) -> bool:

@@ -6,8 +6,10 @@ the database at once take turns.
 
 import io
 import logging
+import os
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 from PIL import Image
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-BATCH = 5000
+BATCH = 2000
 REPORT_SECONDS = 10
 
 
@@ -69,9 +71,11 @@ def _images(connection: Connection, which: Any) -> None:
     stored = select(*images.c["id", "lines", "width", "height"], thumbnails.c.webp).outerjoin(thumbnails)
     rows = connection.execute(stored.where(which).order_by(images.c.id)).all()
     postings.add(connection, [keywords_of(*row[:4]) for row in rows])
-    for image_id, lines, *_, webp in rows:
-        if (picture_hash := _hash(webp)) is not None:
-            copies.add(connection, image_id, picture_hash, lines, alone=True)
+    with ThreadPoolExecutor(os.cpu_count()) as threads:  # decoding is most of the work
+        hashes = list(threads.map(_hash, (row.webp for row in rows)))
+    for row, picture_hash in zip(rows, hashes, strict=True):
+        if picture_hash is not None:
+            copies.add(connection, row.id, picture_hash, row.lines, alone=True)
 
 
 def _hash(webp: bytes | None) -> int | None:

@@ -26,5 +26,8 @@ def export(
     kind = "jsonl" if as_json else kind or ("csv" if path and path.suffix.lower() == ".csv" else "jsonl")
     with Index() as index, output.opened(path, kind) as out:
         formats.write_images(
-            index.export(" ".join(query or ()), exact=exact, group=group, sort=sort, site=site), kind, out
+            index.export(" ".join(query or ()), exact=exact, group=group, sort=sort, site=site),
+            kind,
+            out,
+            grouped=group,
         )

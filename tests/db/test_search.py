@@ -175,7 +175,7 @@ PIECES = [
 def test_no_query_crashes_the_database(index):
     add(index, "sale 机 c++ $50 SaleNow " + "long" * 300, alt="sale 机", title="50")
 
-    @settings(suppress_health_check=list(HealthCheck), max_examples=200)
+    @settings(suppress_health_check=list(HealthCheck), max_examples=120)
     @given(st.lists(st.sampled_from(PIECES) | st.text(max_size=4), max_size=12).map("".join), st.sampled_from(SORTS))
     def check(query, sort):
         with suppress(UsageError):

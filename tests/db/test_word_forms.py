@@ -67,10 +67,11 @@ def test_the_word_as_typed_comes_before_its_forms_and_those_before_misreadings(i
 
 
 def test_a_surely_read_word_is_no_misreading_of_another(index):
-    for text in ("SAFE", "MALE", "KALE", "START", "syntax", "iPhone15", "Maus", "delivery"):
+    for text in ("SAFE", "MALE", "KALE", "START", "syntax", "iPhone15", "Maus", "delivery", "summer"):
         add(index, text, confidence=0.99)
     assert [found(index, query) for query in ("sale", "art", "tax", "iphone16", "iphone1", "haus")] == [[]] * 6
     assert found(index, "delivry") == found(index, "delievry") == ["delivery"]
+    assert found(index, "sumer") == ["summer"]  # the list has it, for the land
     add(index, "SAFE now", confidence=0.6)
     add(index, "iPhonel6", confidence=0.99)
     assert (found(index, "sale"), found(index, "iphone16")) == (["SAFE now"], ["iPhonel6"])

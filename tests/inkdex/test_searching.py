@@ -49,6 +49,7 @@ def test_the_command_groups_counts_and_suggests(index):
     first, small = add_banner(index, "$19", alt="beach"), add_banner(index, "$19", scale=0.5)
     (hit,) = printed("search", "sale", "--group", "--json")
     assert (hit["id"], hit["copies"], hit["total"], hit["estimated"]) == (first, [small], 1, False)
+    assert run("export", "sale", "--group", "--format", "csv").stdout.endswith(f',"{small}"\n')
     assert printed("search", "sale", "--sort", "smallest", "--json")[0]["id"] == small
     assert run("search", "sale", "--counts").stdout.splitlines()[:3] == ["2 images", "Sites", "         2  example.org"]
     assert "Did you mean: summer" in run("search", "sunnmer").stderr
