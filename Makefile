@@ -26,7 +26,7 @@ script-model: install
 	MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=1000000000 OPENBLAS_NUM_THREADS=1 \
 		.venv/bin/python -m pipeline.training.multiscript $(OPTIONS)
 
-# The ranges for the small recogniser's 8-bit arithmetic. The font is in Debian's fonts-wqy-microhei.
+# The ranges for the recognisers' 8-bit arithmetic. The font is in Debian's fonts-wqy-microhei.
 HAN_FONT ?= /usr/share/fonts/truetype/wqy/wqy-microhei.ttc
 calibration: install
 	.venv/bin/python -m pipeline.training.calibration "$(HAN_FONT)"

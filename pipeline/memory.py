@@ -8,7 +8,7 @@ from weakref import WeakSet
 import psutil
 
 CEILING = 940e6  # bytes
-BYTES_A_PIXEL, LEAST_ROOM, MOST_ROOM = 400, 60e6, 260e6  # that reading one picture may take for a moment
+BYTES_A_PIXEL, LEAST_ROOM, MOST_ROOM = 400, 80e6, 260e6  # that reading one picture may take for a moment
 MANY_SHAPES = 50  # with fewer, it is not the kernels that fill the process
 
 
@@ -30,9 +30,13 @@ def kernel_caches() -> WeakSet[KernelCache]:
 
 def make_room(pixels: int) -> None:
     """For reading a picture of this size."""
-    most = CEILING - min(max(BYTES_A_PIXEL * pixels, LEAST_ROOM), MOST_ROOM)
+    largest = getattr(_this_thread, "largest", 0)  # its memory is still there to be used again, which is much quicker
+    most = CEILING - min(LEAST_ROOM + BYTES_A_PIXEL * max(pixels - largest, 0), MOST_ROOM)
+    _this_thread.largest = max(pixels, largest)
     if _resident() <= most:
         return
+    _this_thread.largest = pixels
+    most = CEILING - min(LEAST_ROOM + BYTES_A_PIXEL * pixels, MOST_ROOM)
     _trim_heap()
     if _resident() > most and sum(len(each.shapes) for each in kernel_caches()) > MANY_SHAPES:
         fullest_first = sorted(kernel_caches(), key=lambda each: -len(each.shapes))

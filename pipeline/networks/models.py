@@ -43,8 +43,7 @@ def recogniser(size: Size) -> tuple["Network", NDArray[np.float32], NDArray[np.f
 
     def graph() -> Any:
         plain = unused.pop() if unused else recogniser_graph(size)[0]
-        # The other networks gain less by 8 bits, and lose more words.
-        return quantisation.quantised(plain) if size == "small" and quantisation.is_faster_here() else plain
+        return quantisation.quantised(plain, size) if quantisation.is_faster_here() else plain
 
     return Network(graph), weights, bias
 

@@ -1,4 +1,4 @@
-"""8-bit arithmetic for the small recogniser's wide 1 x 1 convolutions, which are most of its cost."""
+"""8-bit arithmetic for the recognisers' wide 1 x 1 convolutions, which are most of its cost."""
 
 import platform
 from collections.abc import Iterator
@@ -32,10 +32,10 @@ def wide_convolutions(model: Any) -> Iterator[Any]:
                 yield node
 
 
-def quantised(model: Any) -> Any:
+def quantised(model: Any, size: str) -> Any:
     with np.load(RANGES) as measured:
         for node in list(wide_convolutions(model)):
-            low, high, mean = measured[node.get_friendly_name()].astype(np.float32)
+            low, high, mean = measured[f"{size} {node.get_friendly_name()}"].astype(np.float32)
             node.output(0).replace(_in_bytes(node, low, high, mean).output(0))
     return model
 

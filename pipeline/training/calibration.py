@@ -20,7 +20,8 @@ CJK = "".join(map(chr, [*range(0x3041, 0x3097), *range(0x30A1, 0x30F7), *range(0
 
 
 def main(han_font: str) -> None:
-    np.savez_compressed(quantisation.RANGES, **_ranges(models.recogniser_graph("small")[0], _lines(han_font)))
+    lines = list(_lines(han_font))
+    np.savez_compressed(quantisation.RANGES, **_ranges("tiny", lines), **_ranges("small", lines))
 
 
 def _lines(han_font: str) -> Iterator[Pixels]:
@@ -35,8 +36,9 @@ def _lines(han_font: str) -> Iterator[Pixels]:
         yield painting.painted(ink, random)
 
 
-def _ranges(model: Any, pictures: Iterable[Pixels]) -> dict[str, Any]:
+def _ranges(size: models.Size, pictures: Iterable[Pixels]) -> dict[str, Any]:
     """The least, greatest and mean input of each wide convolution's channels."""
+    model = models.recogniser_graph(size)[0]
     nodes = list(quantisation.wide_convolutions(model))
     probe = openvino.Model([node.input_value(0) for node in nodes], model.get_parameters())
     run = openvino.Core().compile_model(probe, "CPU", {"INFERENCE_PRECISION_HINT": "f32"})
@@ -46,7 +48,7 @@ def _ranges(model: Any, pictures: Iterable[Pixels]) -> dict[str, Any]:
         for own, output in zip(seen, outputs, strict=True):
             own.append(np.array([each(output, axis=(0, 2, 3)) for each in (np.min, np.max, np.mean)]))
     return {
-        node.get_friendly_name(): np.array(
+        f"{size} {node.get_friendly_name()}": np.array(
             [each[:, 0].min(axis=0).clip(max=0), each[:, 1].max(axis=0).clip(min=0), each[:, 2].mean(axis=0)],
             np.float16,
         )

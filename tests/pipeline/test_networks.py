@@ -26,13 +26,13 @@ def test_the_cheaper_graphs_give_what_the_published_ones_do(size):
 
 
 @pytest.mark.parametrize("text", ["Same result", "$19.95 only", "MIXED case"])
-def test_eight_bits_give_the_letters_that_the_published_network_does(text):
+@pytest.mark.parametrize("size", ["tiny", "small"])
+def test_eight_bits_give_the_letters_that_the_published_network_does(size, text):
     line = np.asarray(text_image(text, size=(192, 48), at=(8, 6)))
-    body, weights, bias = models.recogniser_graph("small")
-    logits = models.Network(lambda: quantisation.quantised(body))(line, 192) @ weights + bias
+    body, weights, bias = models.recogniser_graph(size)
+    logits = models.Network(lambda: quantisation.quantised(body, size))(line, 192) @ weights + bias
     ours, theirs = (
-        [code for code, _ in groupby(each.argmax(axis=1)) if code]
-        for each in (logits, as_published("small", "rec", line))
+        [code for code, _ in groupby(each.argmax(axis=1)) if code] for each in (logits, as_published(size, "rec", line))
     )
     assert len(ours) > 8 and ours == theirs
 
