@@ -32,6 +32,7 @@ class Link:
 
     url: str
     depth: int
+    low_priority: bool = False  # marked nofollow, or only a filter or an order of a list
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,10 @@ class ImageLink:
     url: str
     alt: str = ""
     page: str | None = None  # a sitemap names the page; otherwise it is the visited one
-    data: bytes | None = None  # the bytes of a data: URI, whose `url` is then a short name made from them
+    data: bytes | None = (
+        None  # the bytes of what a script fetched, or of a data: URI, whose `url` is then made from them
+    )
+    fallbacks: tuple[str, ...] = ()  # smaller sizes, for when this one cannot be had
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,14 @@ class BadLink:
     url: str
     kind: Kind
     reason: str
+
+
+@dataclass(frozen=True)
+class Scripts:
+    """What a page's HTML tells of what a browser would add."""
+
+    build_the_page: bool  # it is a shell for them to fill; otherwise they only may add to it
+    template: str  # a hash that pages which are built alike share
 
 
 @dataclass(frozen=True)
@@ -59,8 +71,13 @@ class Page:
     bad_links: tuple[BadLink, ...] = ()
     pruned: bool = False  # wider rules (depth, patterns, subdomains) would follow more of its links
     partial: bool = False  # a stylesheet could not be had for now, so it may show more images than these
-    note: str | None = None  # why it gave no images, where that is known
+    note: str | None = None  # why it gave no images or may show more, where that is known
     validators: Validators = Validators()
+    scripts: Scripts | None = None  # if they may add to the page
+    awaits_browser: bool = False
+    gain: str | None = None  # a hash of what a browser added, if one did
+    moved_to: str | None = None  # where a seed sends its visitors with a refresh, if that is another site
+    home: str | None = None  # the origin of the site that a feed is of, if it is a seed
 
 
 @dataclass(frozen=True)

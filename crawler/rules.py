@@ -1,8 +1,10 @@
 """What a crawl may fetch, and how."""
 
+import re
 from dataclasses import dataclass, field
 
 AUTO, ALWAYS, NEVER = RENDER_MODES = ("auto", "always", "never")
+LOGIN_HEADER = re.compile("cookie|auth|token|key|session", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,3 +33,7 @@ class Rules:
     started: float = 0.0  # a robots.txt or stylesheet remembered from before this Unix time is fetched again
     limits: Limits = Limits()
     render: str = AUTO
+
+    @property
+    def has_login(self) -> bool:
+        return any(LOGIN_HEADER.search(name) for name, _ in self.headers)

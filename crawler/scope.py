@@ -10,9 +10,8 @@ from crawler import urls
 from crawler.outcomes import Kind
 from crawler.rules import Rules
 
-IMAGE_PATH = re.compile(
-    r"[^?]*\.(?:jpe?g|jfif|png|apng|gif|webp|avif|svgz?|bmp|tiff?|ico|jxl|hei[cf])(?:\?|$)", re.IGNORECASE
-)
+IMAGE_ENDINGS = "jpe?g|jfif|png|apng|gif|webp|avif|svgz?|bmp|tiff?|ico|jxl|hei[cf]"
+IMAGE_PATH = re.compile(rf"[^?#]*\.(?:{IMAGE_ENDINGS})(?:\?|$)", re.IGNORECASE)
 WIKI_PAGE = re.compile(r"/\w+:[^/]*$")  # /wiki/File:Poster.png is a page about an image
 OTHER_FILE = re.compile(
     r"[^?]*\.(?:pdf|zip|tgz|(?<!xml\.)(?<!txt\.)gz|bz2|xz|7z|rar|tar|iso|dmg|exe|msi|deb|rpm|apk|mp[34]|m4[av]|mov|avi|mkv"
@@ -25,6 +24,12 @@ SESSION_PARAMETER = re.compile(
     r"|(?:sid|s|sess|session|sessid|session_?id)=[\w-]{16,}(?<=[0-9a-f])",
     re.IGNORECASE,
 )
+FACET = re.compile(
+    r"(?:sort|order|filter|facet|refine|pref[nv]|price|m(?:in|ax)_?price).*|dir|view|mode|layout|limit|per_?page|colou?r"
+    r"|size|brand|rating|replytocom|share|print",
+    re.IGNORECASE,
+)
+PAGING = re.compile(r"p|pg|page[ds]?|page_?(?:no|num\w*)|start|offset", re.IGNORECASE)
 MOST_REPEATS = 3  # of one path segment
 
 
@@ -74,6 +79,20 @@ def without_session(url: str) -> str:
     path, _, query = SESSION_IN_PATH.sub("", url).partition("?")
     kept = "&".join(part for part in query.split("&") if not SESSION_PARAMETER.fullmatch(part))
     return f"{path}?{kept}" if kept else path
+
+
+def is_facet(url: str, canonical: str | None) -> bool:
+    """Whether a link only filters or sorts a list. `canonical` is that of the page that it is on."""
+    path, _, query = url.partition("?")
+    names = _parameters(query)
+    if any(map(FACET.fullmatch, names)):
+        return True
+    own_path, _, own_query = (canonical or "").partition("?")
+    return path == own_path and not all(map(PAGING.fullmatch, names - _parameters(own_query)))
+
+
+def _parameters(query: str) -> set[str]:
+    return {part.partition("=")[0] for part in query.split("&") if part}
 
 
 def is_trap(url: str) -> bool:

@@ -9,6 +9,8 @@ ABSOLUTE = ("http://", "https://")
 CREDENTIALS = re.compile(r"(?<=//)[^/]*@")
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _ASCII = "".join(map(chr, range(128)))
+_IN_FRAGMENT = "".join(each for each in _ASCII[33:127] if each not in '"<>`')
+ROUTE = re.compile(r"(?:!/?|/)[^/]")
 
 
 class BadUrl(ValueError):
@@ -32,6 +34,12 @@ def normalise(text: str, base: str | None = None, encoding: str = "utf-8") -> st
         raise OtherScheme("not an http or https URL")
     url = url.partition("#")[0]
     return CREDENTIALS.sub("", url, 1) if "@" in origin(url) else url
+
+
+def route_of(text: str) -> str:
+    """The fragment, if it names a page of a single-page application, as #/about and #!about do."""
+    fragment = text.strip().partition("#")[2]
+    return f"#{quote(fragment, safe=_IN_FRAGMENT, errors='replace')}" if ROUTE.match(fragment) else ""
 
 
 def origin(url: str) -> str:

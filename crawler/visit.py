@@ -1,19 +1,21 @@
 """Visiting one URL, from robots.txt to its outcome."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
 
-from crawler import scope, urls
+from crawler import actions, notes, scope, urls
 from crawler.http import replies
 from crawler.http.cache import Cache
 from crawler.http.fetch import Fetcher, Request, VisitContext
 from crawler.http.rate_limit import RateLimiter
-from crawler.http.replies import Ended
-from crawler.outcomes import Failed, Kind, Outcome, Skipped, Target, Unchanged
+from crawler.http.replies import Ended, Reply
+from crawler.http.resources import Resources
+from crawler.outcomes import Failed, Kind, Outcome, Page, Scripts, Skipped, Target, Unchanged, Validators
 from crawler.parsing import content
 from crawler.parsing.content import Stylesheet
-from crawler.rules import Rules
+from crawler.rules import AUTO, NEVER, Rules
 
 ACCEPT = {
     "page": "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8",
@@ -21,24 +23,26 @@ ACCEPT = {
 }
 STYLESHEET_SECONDS, FAILED_STYLESHEET_SECONDS = 3600, 60
 
+WillRender = Callable[[Scripts], bool]
+
 
 class Visitor:
-    """Safe to share between threads. Nothing that a server does makes it raise."""
+    """Safe to share between threads. Nothing that a server does makes `visit` raise."""
 
     def __init__(self, rate_limiter: RateLimiter, cache: Cache) -> None:
-        self._fetcher = Fetcher(rate_limiter, cache)
+        self.fetcher = Fetcher(rate_limiter, cache)
+        self.resources = Resources(self.fetcher, cache)
         self._cache = cache
 
-    def visit(self, target: Target, rules: Rules) -> Outcome:
-        try:
-            return self._visit(VisitContext(target, rules))
-        except Ended as end:
-            return end.outcome
+    def visit(self, target: Target, rules: Rules, will_render: WillRender = lambda scripts: True) -> Outcome:
+        return self._outcome(VisitContext(target, rules), will_render, rules.limits.redirects)
 
-    def _visit(self, visit: VisitContext) -> Outcome:
+    def fetch(self, visit: VisitContext) -> Reply:
+        """A successful reply. Anything else raises Ended."""
         target, rules = visit.target, visit.rules
         if len(target.url) > rules.limits.url_length:
-            return Skipped(f"URL longer than {rules.limits.url_length:,} characters")
+            raise Ended(Skipped(f"URL longer than {rules.limits.url_length:,} characters"))
+        _check_harmless(target.url, target, rules)
         asked = {"If-None-Match": target.validators.etag, "If-Modified-Since": target.validators.last_modified}
         plain = Request(
             partial(content.most_bytes, target=target, rules=rules),
@@ -48,17 +52,25 @@ class Visitor:
         )
         referer = _referer(target)
         request = replace(plain, headers={**plain.headers, "Referer": referer}) if referer else plain
-        reply = self._fetcher.fetch(target.url, request, visit)
+        reply = self.fetcher.fetch(target.url, request, visit)
         if reply.status == 403 and referer:
-            reply = self._fetcher.fetch(target.url, plain, visit)
+            reply = self.fetcher.fetch(target.url, plain, visit)
         if reply.status == 304 and plain.conditional:
-            return Unchanged()
+            raise Ended(Unchanged())
         if not 200 <= reply.status < 300:
-            return replies.failure_of_status(reply)
-        sitemaps = self._fetcher.robots_of(urls.origin(reply.url), visit).sitemaps if target.seed else ()
-        return content.interpret(reply, target, rules, partial(self._stylesheet, visit), sitemaps)
+            failure = replies.failure_of_status(reply)
+            is_lost = reply.status == 401 and rules.has_login and urls.origin(reply.url) == target.site
+            raise Ended(replace(failure, reason=f"{notes.LOGIN_LOST}: {failure.reason}") if is_lost else failure)
+        return reply
 
-    def _stylesheet(self, visit: VisitContext, url: str) -> Stylesheet | None:
+    def interpret(self, reply: Reply, visit: VisitContext) -> Outcome:
+        target = visit.target
+        sitemaps = self.fetcher.robots_of(urls.origin(reply.url), visit).sitemaps if target.seed else ()
+        outcome = content.interpret(reply, target, visit.rules, partial(self.stylesheet, visit), sitemaps)
+        route = urls.route_of(target.url)
+        return replace(outcome, url=outcome.url + route) if route and isinstance(outcome, Page) else outcome
+
+    def stylesheet(self, visit: VisitContext, url: str) -> Stylesheet | None:
         key = f"stylesheet {visit.rules.started} {url}"
         if (kept := self._cache.get(key)) is None:
             sheet = self._fetch_stylesheet(visit, url)
@@ -67,24 +79,63 @@ class Visitor:
         fields = json.loads(kept)
         return fields and Stylesheet(**fields)
 
+    def _outcome(self, visit: VisitContext, will_render: WillRender, refreshes: int) -> Outcome:
+        target, rules = visit.target, visit.rules
+        try:
+            kept = self.resources.kept(target.url, visit) if "#" in target.url else None  # routes share one document
+            reply = kept or self.fetch(visit)
+            visit.under_way = True
+            page = self.interpret(reply, visit)
+        except Ended as end:
+            return end.outcome
+        if not isinstance(page, Page):
+            return page
+        if page.moved_to and refreshes:
+            moved = VisitContext(replace(target, url=page.moved_to, validators=Validators()), rules, under_way=True)
+            there = self._outcome(moved, will_render, refreshes - 1)
+            if isinstance(there, Page) or not page.images:
+                return there
+        if not page.scripts:
+            return page
+        if rules.render == NEVER:
+            return replace(page, note=notes.RENDERING_OFF if page.scripts.build_the_page else None)
+        if rules.render == AUTO and not will_render(page.scripts):
+            return replace(page, note=notes.NOT_WORTH_IT)
+        if not kept:
+            self.resources.keep(page.url, reply, visit)
+        return replace(page, awaits_browser=True)
+
     def _fetch_stylesheet(self, visit: VisitContext, url: str) -> Stylesheet | None:
         if not scope.is_wanted(url, "image", visit.rules):
             return Stylesheet()
         request = Request(lambda *_: visit.rules.limits.page_bytes, {"Accept": "text/css,*/*;q=0.1"})
         try:
-            reply = self._fetcher.fetch(url, request, visit)
+            reply = self.resources.get(url, request, visit)
         except Ended as end:
             return None if isinstance(end.outcome, Failed) and end.outcome.passing else Stylesheet()
-        return None if replies.failure_of_status(reply).passing else content.stylesheet_of(reply, visit.rules)
+        if not 200 <= reply.status < 300:
+            return None if replies.failure_of_status(reply).passing else Stylesheet()
+        return content.stylesheet_of(reply, visit.rules)
 
 
 def _referer(target: Target) -> str | None:
     """For images alone and, as in a browser, never from https to http."""
-    page = target.referer if target.kind == "image" else None
+    page = target.referer.partition("#")[0] if target.referer and target.kind == "image" else None
     return None if page and page.startswith("https:") and target.url.startswith("http:") else page
 
 
+def _check_harmless(url: str, target: Target, rules: Rules) -> None:
+    if target.seed and url == target.url:
+        return
+    if scope.kind_of(url) == "page" and (action := actions.named_by_url(url, logged_in=rules.has_login)):
+        raise Ended(Skipped(actions.refusal(action)))
+
+
 def _check_hop(url: str, target: Target, rules: Rules) -> None:
+    has_login = rules.has_login and urls.origin(target.url) == target.site
+    if has_login and scope.kind_of(url) == "page" and actions.is_sign_in(url) and not actions.is_sign_in(target.url):
+        raise Ended(Failed(f"{notes.LOGIN_LOST}: it redirects to a sign-in page"))
+    _check_harmless(url, target, rules)
     if target.seed:
         return
     kind: Kind = "image" if "image" in (target.kind, scope.kind_of(url)) else "page"

@@ -2,9 +2,11 @@
 
 import subprocess
 from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 
+from crawler.rendering.locate import REMEDY, find_browser
 from inkdex.errors import InkdexError
 from inkdex.faults import explained
 from inkdex.index import Index
@@ -12,7 +14,7 @@ from inkdex.settings import Settings
 from inkdex.terminal import counted
 from pipeline.methods import METHODS
 from pipeline.recognise import languages
-from workers.config import QUEUES
+from workers.config import NEEDED_QUEUES, RENDERS, ClusterError
 from workers.redis import broker, queue_server
 
 PROBE_TEXT = "Healthy index"
@@ -31,6 +33,7 @@ def run_checks(lang: str) -> Iterator[Check]:
         "database": _database,
         "redis": partial(_redis, settings),
         **({"workers": partial(_workers, settings)} if settings.redis_url else {}),
+        "browser": partial(_browser, settings),
         "languages": lambda: ", ".join(map(str, languages.find(lang).values())),
         **{method: partial(_method, method) for method in METHODS},
     }
@@ -56,8 +59,10 @@ def _redis(settings: Settings) -> str:
         return f"embedded, started when needed: {version.stdout.partition(' sha=')[0]}"
     with broker.reach(settings.redis_url) as client:
         memory = client.info("memory")
-    if 0 < memory.get("maxmemory", 0) < settings.max_spool_bytes * 1.5:
-        raise InkdexError("its maxmemory is under 1.5 times the spool's cap: raise it, or lower INKDEX_MAX_SPOOL_BYTES")
+    if 0 < memory.get("maxmemory", 0) < settings.max_spool_bytes * 1.25 + settings.max_cache_bytes:
+        raise InkdexError(
+            "its maxmemory is too low for the spool and the cache: raise it, or lower INKDEX_MAX_SPOOL_BYTES"
+        )
     if memory.get("maxmemory") and memory.get("maxmemory_policy", "").startswith("allkeys"):
         raise InkdexError("it may evict queues and waiting images: set maxmemory-policy to noeviction")
     return broker.without_password(settings.redis_url)
@@ -66,9 +71,33 @@ def _redis(settings: Settings) -> str:
 def _workers(settings: Settings) -> str:
     with broker.reach(settings.redis_url) as client:
         present = broker.present_workers(client)
-    if unserved := [queue for queue in QUEUES if not any(queue in each.queues for each in present)]:
+    if unserved := [queue for queue in NEEDED_QUEUES if not any(queue in each.queues for each in present)]:
         raise InkdexError(f"no worker serves {', '.join(unserved)}: start one with `inkdex worker`")
     return f"{counted(len(present), 'worker')}, {counted(sum(each.readers for each in present), 'reader')}"
+
+
+def _browser(settings: Settings) -> str:
+    """Crawls end without one, so its lack is no fault. One that is named or found must work."""
+    from crawler.rendering.browser import Browser, BrowserError
+
+    if not (path := find_browser(settings.browser)):
+        if settings.browser:
+            raise InkdexError(f"INKDEX_BROWSER names {settings.browser}, which is no program: mend or unset it")
+        found = f"none here, so pages that JavaScript builds are not rendered: {REMEDY}"
+    else:
+        try:
+            with closing(Browser(path)) as browser:
+                found = f"{path} {browser.version} starts and runs a script" if browser.works() else ""
+        except BrowserError as error:
+            raise InkdexError(f"{path} does not start: {error}") from None
+        if not found:
+            raise InkdexError(f"{path} starts, but runs no script: {REMEDY}")
+    if not settings.redis_url:
+        return found
+    with suppress(ClusterError), broker.reach(settings.redis_url) as client:
+        rendering = sum(RENDERS in each.queues for each in broker.present_workers(client))
+        found += f"; {counted(rendering, 'worker')} on the {RENDERS} queue"
+    return found
 
 
 def _method(method: str) -> str:

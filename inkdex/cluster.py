@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from redis import RedisError
 from sqlalchemy.exc import OperationalError
 
+from crawler.rendering.locate import REMEDY
 from db.database import Database
 from db.ledger import removal, reports
 from inkdex import progress
@@ -20,7 +21,7 @@ from inkdex.errors import InkdexError, UsageError
 from inkdex.progress import Report
 from inkdex.settings import Settings
 from pipeline.cores import usable_cores
-from workers.config import QUEUES, READS
+from workers.config import NEEDED_QUEUES, READS, RENDERS
 from workers.context import WorkerContext
 from workers.redis import broker
 
@@ -84,8 +85,13 @@ class Cluster:
         """Work until `stop` is set."""
         from workers.supervision import node
 
-        if not self.settings.redis_url and tuple(queues) != QUEUES:
+        if not self.settings.redis_url and not set(queues) >= set(NEEDED_QUEUES):
             raise UsageError("choosing queues needs a cluster: set INKDEX_REDIS_URL")
+        if (served := node.servable(queues, self.context.config)) != tuple(queues):
+            if not served:
+                raise InkdexError(f"there is no browser to render with: {REMEDY}")
+            log.warning("not serving %s, as there is no browser: %s", RENDERS, REMEDY)
+        queues = served
         with self:
             log.info("serving %s; reading processes: %d", ", ".join(queues), self.readers * (READS in queues))
             if self._embedded:
@@ -165,7 +171,7 @@ class Cluster:
         if not (backlog := self.backlog()):
             return "waiting for Redis"
         served = {queue for worker in backlog.workers for queue in worker.queues}
-        if unserved := [queue for queue in QUEUES if queue not in served]:
+        if unserved := [queue for queue in NEEDED_QUEUES if queue not in served]:
             return f"no worker serves {', '.join(unserved)}: start one with `inkdex worker`"
         reason = self.context.database.read(reports.reason_for_waiting, crawl_id)
         return f"will try again: {reason}" if reason else ""

@@ -46,7 +46,7 @@ class CrawlOptions:
     model: str | PathLike[str] | None = None
 
     def plan(self, settings: Settings) -> "Plan":
-        from db.ledger.pages import Budget
+        from db.ledger.budgets import Budget
         from workers.plan import Plan
 
         self._check()

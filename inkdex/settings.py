@@ -27,6 +27,7 @@ class Settings:
     max_page_bytes: int = Limits.page_bytes
     max_image_bytes: int = Limits.image_bytes
     max_image_pixels: int = 100_000_000
+    max_sitemap_bytes: int = Limits.sitemap_bytes
     max_redirects: int = Limits.redirects
     max_url_length: int = Limits.url_length
     max_attempts: int = 3
@@ -39,6 +40,13 @@ class Settings:
     retry_seconds: float = 2.0
     fetch_threads: int = 96
     log_format: str = "text"
+    max_cache_bytes: int = 64_000_000
+
+    browser: str = ""
+    browsers: int = 0
+    render_seconds: float = Limits.render_seconds
+    max_render_requests: int = Limits.render_requests
+    max_render_bytes: int = Limits.render_bytes
 
     def __post_init__(self) -> None:
         if self.log_format not in ("text", "json"):
@@ -57,6 +65,10 @@ class Settings:
             request_seconds=self.request_seconds,
             redirects=self.max_redirects,
             url_length=self.max_url_length,
+            sitemap_bytes=self.max_sitemap_bytes,
+            render_seconds=self.render_seconds,
+            render_requests=self.max_render_requests,
+            render_bytes=self.max_render_bytes,
         )
 
     @property
@@ -78,6 +90,9 @@ class Settings:
             retry_seconds=self.retry_seconds,
             fetch_threads=self.fetch_threads,
             log_format=self.log_format,
+            max_cache_bytes=self.max_cache_bytes,
+            browser=self.browser,
+            browsers=self.browsers,
         )
 
     def ensure_home(self) -> Path:

@@ -8,8 +8,10 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 import redis
 
+from crawler.rendering.locate import find_browser
 from tests.server import free_port
 from workers.redis import queue_server
 
@@ -28,6 +30,12 @@ def inkdex(*arguments, status=0, **options):
 
 def json_lines(*arguments, **options):
     return [json.loads(line) for line in inkdex(*arguments, "--json", **options).stdout.splitlines()]
+
+
+def browser_path():
+    if not (path := find_browser()) and not os.environ.get("CI"):
+        pytest.skip("it needs Chromium")
+    return path
 
 
 def eventually(condition, seconds=90):

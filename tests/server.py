@@ -16,6 +16,7 @@ class Seen:
     time: float
     port: int
     status: int = 0
+    body: bytes = b""
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -24,9 +25,12 @@ class Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         self.seen = Seen(self.path, self.headers, time.monotonic(), self.client_address[1])
+        self.seen.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.server.log.append(self.seen)
         with contextlib.suppress(OSError):
             self.server.routes.get(self.path, lambda request: request.answer(status=404))(self)
+
+    do_POST = do_DELETE = do_GET
 
     def answer(self, body=b"", status=200, headers=()):
         self.seen.status = status
@@ -50,7 +54,7 @@ class Site(ThreadingHTTPServer):
         if tls:
             self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.origin = f"{'https' if tls else 'http'}://{host}:{self.server_port}"
-        self.routes, self.log = {}, []
+        self.routes, self.log, self.connections = {}, [], 0
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def put(self, path, body=b"", status=200, headers=None):
@@ -75,6 +79,10 @@ class Site(ThreadingHTTPServer):
 
     def requests(self, path):
         return [seen for seen in self.log if seen.path == path]
+
+    def verify_request(self, *_):
+        self.connections += 1
+        return True
 
     def handle_error(self, *_):
         pass

@@ -3,7 +3,9 @@
 import signal
 from dataclasses import dataclass, field
 
-PAGES, DOWNLOADS, READS = QUEUES = ("pages", "downloads", "reads")
+PAGES, DOWNLOADS, READS = NEEDED_QUEUES = ("pages", "downloads", "reads")
+RENDERS = "renders"  # a crawl ends without it too, and says what it missed
+QUEUES = (*NEEDED_QUEUES, RENDERS)
 CONFIG_VARIABLE = "_INKDEX_WORKER_CONFIG"  # how a child gets its Config: arguments would show passwords to `ps`
 ABANDON = signal.SIGUSR2  # tells a child to drop its work and exit
 
@@ -19,6 +21,9 @@ class Config:
     retry_seconds: float
     fetch_threads: int
     log_format: str
+    max_cache_bytes: int
+    browser: str
+    browsers: int  # 0 leaves it to the number of cores
 
 
 class ClusterError(Exception):

@@ -10,8 +10,8 @@ from celery import Celery
 from kombu.exceptions import OperationalError as BrokerError
 from redis import RedisError
 
-from db.ledger import leases, removal
-from workers.config import DOWNLOADS, PAGES, READS
+from db.ledger import leases, removal, renders
+from workers.config import DOWNLOADS, PAGES, READS, RENDERS
 from workers.context import WorkerContext, outages_logged
 from workers.redis import broker
 from workers.redis.broker import Worker
@@ -20,10 +20,11 @@ from workers.tasks.celery_tasks import TASKS
 
 log = logging.getLogger(__name__)
 
-WORK = {PAGES: leases.PAGE_LANES, DOWNLOADS: leases.IMAGE_LANES, READS: leases.READS}
+WORK = {PAGES: leases.PAGE_LANES, DOWNLOADS: leases.IMAGE_LANES, READS: leases.READS, RENDERS: leases.RENDER_LANES}
 QUEUE_LENGTH = 128  # the frontier stays on disk: a queue holds only what bridges a few rounds
 SHORTEST_ROUND, LONGEST_ROUND = 0.05, 0.3
 CHORES_SECONDS = 2.0
+FIRST_RENDERER_SECONDS, LOST_RENDERER_SECONDS = 5, 30  # that pages wait for a worker with a browser, or for its return
 LEADER_KEY, LEADER_MS = "inkdex:dispatcher", 5000
 EPOCH = "inkdex:epoch"
 
@@ -36,7 +37,7 @@ return 1
 
 
 class Dispatcher(threading.Thread):
-    def __init__(self, context: WorkerContext, app: Celery, worker: Worker) -> None:
+    def __init__(self, context: WorkerContext, app: Celery, worker: Worker, alone: bool = False) -> None:
         super().__init__(name="dispatcher", daemon=True)
         self._context = context
         self._app = app
@@ -45,6 +46,7 @@ class Dispatcher(threading.Thread):
         self._hold_leadership = context.redis.register_script(HOLD_LEADERSHIP)
         self._over = threading.Event()
         self._chores_at = 0.0
+        self._renderer_expected_until = 0 if alone else time.monotonic() + FIRST_RENDERER_SECONDS
 
     def run(self) -> None:
         while not self._over.is_set():
@@ -75,6 +77,7 @@ class Dispatcher(threading.Thread):
         if chores_due:
             self._chores_at = time.monotonic() + CHORES_SECONDS
             broker.announce(client, self._worker)
+            self._look_for_renderer()
         if not self._hold_leadership([LEADER_KEY], [self._token, LEADER_MS]):
             return 1.0
         if not client.exists(EPOCH):  # a new or wiped Redis has none of the messages that were sent
@@ -83,6 +86,9 @@ class Dispatcher(threading.Thread):
         for lost in broker.lost_reads(client):
             reading.handle_lost_read(self._context, lost)
         lengths = broker.queue_lengths(client)
+        if time.monotonic() > self._renderer_expected_until:
+            del lengths[RENDERS]
+            self._do_without_browser()
         sent = [
             self._top_up(queue, QUEUE_LENGTH - each) for queue, each in lengths.items() if each <= QUEUE_LENGTH // 2
         ]
@@ -103,6 +109,17 @@ class Dispatcher(threading.Thread):
             for id_ in queued:
                 self._app.send_task(TASKS[queue], [id_], producer=producer)
         return len(queued)
+
+    def _look_for_renderer(self) -> bool:
+        if is_there := any(RENDERS in each.queues for each in broker.present_workers(self._context.redis)):
+            self._renderer_expected_until = time.monotonic() + LOST_RENDERER_SECONDS
+        return is_there
+
+    def _do_without_browser(self) -> None:
+        """So that a crawl ends, and says what it missed."""
+        database = self._context.database
+        if (due := database.read(leases.due, WORK[RENDERS], QUEUE_LENGTH)) and not self._look_for_renderer():
+            database.write(renders.let_all_go, due)
 
     def _tidy(self) -> None:
         context = self._context

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from crawler.rules import Limits, Rules
-from db.ledger.pages import Budget
+from db.ledger.budgets import Budget
 from pipeline.methods import Recipe
 
 

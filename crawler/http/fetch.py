@@ -5,25 +5,28 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from http.client import HTTPException
+from urllib.parse import quote
 
 import requests
 import urllib3
-from cachetools import LRUCache, TTLCache
-from requests.cookies import RequestsCookieJar, extract_cookies_to_jar, get_cookie_header
+from cachetools import TTLCache
+from requests.structures import CaseInsensitiveDict
 
 from crawler import robots, urls
 from crawler.http import replies
 from crawler.http.addresses import PrivateAddress
 from crawler.http.cache import Cache
+from crawler.http.cookies import Cookies
 from crawler.http.rate_limit import RateLimiter
 from crawler.http.replies import REDIRECTS, Ended, Reply
 from crawler.http.transport import Exchange, Overdue, Transport
 from crawler.outcomes import Failed, Postponed, Skipped, Target
 from crawler.robots import Robots
-from crawler.rules import Rules
+from crawler.rules import LOGIN_HEADER, Rules
 
 CHUNK_BYTES = 65_536
-SITES_KEPT = 2000
+ROBOTS_BYTES_KEPT, PARSER_BYTES = 8_000_000, 4000  # of the files that this process keeps parsed
+ASCII = bytes(range(128))
 LONGEST_WAIT_UNDER_WAY = 300  # a visit that has begun sleeps out a host's delay: starting over would never end
 NETWORK_ERRORS = (requests.RequestException, urllib3.exceptions.HTTPError, HTTPException, OSError, UnicodeError)
 
@@ -35,6 +38,7 @@ class VisitContext:
     target: Target
     rules: Rules
     under_way: bool = False
+    abandoned: threading.Event | None = None  # once it is set, nobody waits for the replies
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,8 @@ class Request:
     conditional: dict[str, str] = field(default_factory=dict)
     check_hop: Callable[[str], None] = lambda url: None
     is_robots: bool = False
+    body: bytes | None = None  # to post
+    wants_error_page: bool = False
 
 
 class Fetcher:
@@ -56,18 +62,19 @@ class Fetcher:
         self._cache = cache
         self._transport = Transport()
         self._lock = threading.Lock()
-        self._robots: TTLCache[str, Robots] = TTLCache(SITES_KEPT, 600)
-        self._jars: LRUCache[tuple[float, str], RequestsCookieJar] = LRUCache(SITES_KEPT)
+        self._robots: TTLCache[str, Robots] = TTLCache(
+            ROBOTS_BYTES_KEPT, 600, getsizeof=lambda each: each.size + PARSER_BYTES
+        )
+        self._cookies = Cookies(cache)
 
     def fetch(self, url: str, request: Request, visit: VisitContext) -> Reply:
         limits = visit.rules.limits
-        logged_in = not request.is_robots
+        url, logged_in = url.partition("#")[0], not request.is_robots
         for hop in range(limits.redirects + 1):
             logged_in = logged_in and urls.origin(url) == visit.target.site  # once lost, it stays lost
-            headers = {"User-Agent": visit.rules.user_agent, **request.headers, **dict(visit.rules.headers * logged_in)}
-            if hop == 0 or visit.target.kind == "image":  # a page that redirects is stored under its last URL
-                headers |= request.conditional
-            reply = self._request(url, headers, request, visit, self._permitted_delay(url, request, visit))
+            if hop and visit.target.kind == "page":  # a page that redirects is stored under its last URL
+                request = replace(request, conditional={})
+            reply = self._request(url, logged_in, request, visit, self._permitted_delay(url, request, visit))
             visit.under_way |= not request.is_robots
             if reply.retry_after:
                 self._rate_limiter.pause(urls.origin(url), reply.retry_after)
@@ -75,6 +82,11 @@ class Fetcher:
                 return reply
             url = _next_hop(reply, limits.url_length)
             request.check_hop(url)
+            if urls.origin(url) != urls.origin(reply.url):
+                kept = {name: value for name, value in request.headers.items() if not LOGIN_HEADER.search(name)}
+                request = replace(request, headers=kept)
+            if reply.status not in (307, 308):
+                request = replace(request, body=None)
         raise Ended(Failed(f"redirect loop: more than {limits.redirects} redirects"))
 
     def robots_of(self, origin: str, visit: VisitContext) -> Robots:
@@ -117,7 +129,7 @@ class Fetcher:
             raise Ended(Skipped("forbidden by robots.txt"))
         return max(visit.rules.delay, rules.delay)
 
-    def _request(self, url: str, headers: dict[str, str], request: Request, visit: VisitContext, delay: float) -> Reply:
+    def _request(self, url: str, logged_in: bool, request: Request, visit: VisitContext, delay: float) -> Reply:
         origin, seconds = urls.origin(url), visit.rules.limits.request_seconds
         may_be_private = visit.rules.allow_private or origin in visit.target.trusted
         while True:
@@ -126,7 +138,7 @@ class Fetcher:
                 time.monotonic() + seconds, may_be_private, lambda: self._rate_limiter.sent(origin, delay)
             )
             try:
-                return self._exchange(url, headers, request, visit, exchange)
+                return self._exchange(url, logged_in, request, visit, exchange)
             except PrivateAddress as refusal:
                 raise Ended(Skipped(str(refusal))) from None
             except Overdue:
@@ -139,20 +151,16 @@ class Fetcher:
                 if not exchange.is_sent:
                     self._rate_limiter.sent(origin, delay)
 
-    def _exchange(
-        self, url: str, headers: dict[str, str], request: Request, visit: VisitContext, exchange: Exchange
-    ) -> Reply:
-        jar_key = (visit.rules.started, visit.target.site)
-        with self._lock:
-            jar = self._jars.get(jar_key)
-            if jar and (cookies := get_cookie_header(jar, requests.Request("GET", url))):
-                headers = headers | {"Cookie": "; ".join(filter(None, (headers.get("Cookie"), cookies)))}
-        with self._transport.get(url, headers, exchange) as response:
+    def _exchange(self, url: str, logged_in: bool, request: Request, visit: VisitContext, exchange: Exchange) -> Reply:
+        site, rules = visit.target.site, visit.rules
+        headers = CaseInsensitiveDict({**request.headers, **request.conditional, "User-Agent": rules.user_agent})
+        cookies = self._cookies.header(url, site, rules, logged_in, headers.pop("Cookie", ""))
+        headers.update(rules.headers * logged_in)
+        if cookies:
+            headers["Cookie"] = cookies
+        with self._transport.send(url, dict(headers), request.body, exchange) as response:
             if "Set-Cookie" in response.headers:
-                with self._lock:
-                    extract_cookies_to_jar(
-                        self._jars.setdefault(jar_key, RequestsCookieJar()), response.request, response.raw
-                    )
+                self._cookies.remember(response, site, rules, logged_in)
             return Reply(url, response.status_code, _headers(response), _body(response, request))
 
     def _await_turn(self, origin: str, delay: float, visit: VisitContext) -> None:
@@ -162,17 +170,20 @@ class Fetcher:
             if seconds > LONGEST_WAIT_UNDER_WAY:
                 raise Ended(Failed(f"{urls.host(origin)} asks for a wait of {seconds:.0f} s", passing=True))
             time.sleep(seconds)
+            if visit.abandoned and visit.abandoned.is_set():
+                raise Ended(Postponed(0))
 
 
-def _headers(response: requests.Response) -> requests.structures.CaseInsensitiveDict[str]:
-    if "X-Robots-Tag" in response.headers:  # a crawler's name holds for one header, so they must stay apart
-        response.headers["X-Robots-Tag"] = "\n".join(response.raw.headers.getlist("X-Robots-Tag"))
+def _headers(response: requests.Response) -> CaseInsensitiveDict[str]:
+    for name in ("X-Robots-Tag", "Set-Cookie"):  # commas could not part several of these
+        if name in response.headers:
+            response.headers[name] = "\n".join(response.raw.headers.getlist(name))
     return response.headers
 
 
 def _body(response: requests.Response, request: Request) -> bytes:
     chunks = response.raw.stream(CHUNK_BYTES, decode_content=True)
-    if not 200 <= response.status_code < 300:
+    if not (200 <= response.status_code < 300 or (request.wants_error_page and response.status_code >= 400)):
         announced = response.raw.length_remaining
         if announced is not None and announced <= CHUNK_BYTES:
             response.raw.drain_conn()  # which keeps the connection
@@ -191,8 +202,8 @@ def _body(response: requests.Response, request: Request) -> bytes:
 
 
 def _next_hop(reply: Reply, longest: int) -> str:
-    # http.client reads headers as Latin-1, while servers send UTF-8 there.
-    location = reply.headers["Location"].encode("latin-1").decode("utf-8", "replace")
+    # http.client reads headers as Latin-1. A browser sends their bytes back as they came, in whatever encoding.
+    location = quote(reply.headers["Location"], safe=ASCII, encoding="latin-1")
     try:
         url = urls.normalise(location, reply.url)
     except urls.BadUrl as error:

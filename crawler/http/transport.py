@@ -1,6 +1,7 @@
 """One HTTP request: on a reused connection, to a permitted address, within a deadline."""
 
 import contextlib
+import http.client
 import os
 import socket
 import threading
@@ -26,6 +27,8 @@ HOSTS_KEPT = 256
 CONNECT_SECONDS = 15
 WATCH_SECONDS = 0.1
 ACCEPT_ENCODING = make_headers(accept_encoding=True)["accept-encoding"]
+# The standard library stops at 100, for the whole process and with no other way to set it. Browsers take more.
+http.client._MAXHEADERS = 1000  # type: ignore[attr-defined]
 CA_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE")
 
 
@@ -40,6 +43,7 @@ class Exchange:
     deadline: float
     may_be_private: bool
     on_sent: Callable[[], None]
+    url: str = ""
     sock: socket.socket | None = None
     reused: bool = False  # on a kept connection, and not answered yet
     is_sent: bool = False
@@ -48,7 +52,17 @@ class Exchange:
 _current = threading.local()
 
 
+class _FinalResponse(http.client.HTTPResponse):
+    """The standard library reads past 100 Continue alone, and leaves what follows a 103 to the next request."""
+
+    def _read_status(self) -> tuple[str, int, str]:
+        version, status, reason = super()._read_status()  # type: ignore[misc]
+        return version, http.client.CONTINUE if 100 <= status < 200 else status, reason
+
+
 class _Guarded(HTTPConnection):
+    response_class = _FinalResponse
+
     def _new_conn(self) -> socket.socket:
         """Connect to the very address that was judged, so that a second look-up cannot give another."""
         exchange: Exchange = _current.exchange
@@ -64,8 +78,10 @@ class _Guarded(HTTPConnection):
                 failure = error
         raise failure
 
-    def request(self, *args: Any, **kwargs: Any) -> None:
+    def request(self, method: str, url: str, *args: Any, **kwargs: Any) -> None:
         exchange: Exchange = _current.exchange
+        # urllib3 has encoded it again, which breaks a signed URL. A proxy gets the whole URL.
+        url = exchange.url[len(urls.origin(exchange.url)) :] if url.startswith("/") else exchange.url
         if self.sock is None:
             self.connect()
         assert self.sock
@@ -73,7 +89,7 @@ class _Guarded(HTTPConnection):
         if not exchange.may_be_private and addresses.is_private(peer := self.sock.getpeername()[0]):
             raise PrivateAddress(peer)
         exchange.sock = self.sock
-        super().request(*args, **kwargs)
+        super().request(method, url, *args, **kwargs)
         exchange.is_sent = True
         exchange.on_sent()
 
@@ -116,11 +132,16 @@ class Transport:
         self._watching = False
 
     @contextlib.contextmanager
-    def get(self, url: str, headers: dict[str, str], exchange: Exchange) -> Iterator[requests.Response]:
-        """The response with its body unread. Redirects are the caller's."""
+    def send(
+        self, url: str, headers: dict[str, str], body: bytes | None, exchange: Exchange
+    ) -> Iterator[requests.Response]:
+        """A GET, or with a body a POST. The response's own body is unread, and redirects are the caller's."""
         request = requests.PreparedRequest()
-        request.method, request.url = "GET", url
+        request.method, request.url, request.body = "GET" if body is None else "POST", url, body
+        exchange.url = url
         request.headers = CaseInsensitiveDict({"Accept-Encoding": ACCEPT_ENCODING, **headers})
+        if body is not None:
+            request.headers["Content-Length"] = str(len(body))
         proxies = self._proxies(urls.origin(url))
         if proxies and requests.utils.select_proxy(url, proxies):
             # The proxy is the operator's, and it does the connecting: all that can be judged here is the name.

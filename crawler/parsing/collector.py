@@ -3,14 +3,19 @@
 import base64
 import hashlib
 import re
+from collections.abc import Sequence
 from urllib.parse import unquote_to_bytes
 
-from crawler import scope, urls
+from crawler import actions, scope, urls
 from crawler.outcomes import BadLink, ImageLink, Kind, Link
-from crawler.rules import Rules
+from crawler.parsing import sizes
+from crawler.parsing.html import Anchor
+from crawler.parsing.pictures import Picture
+from crawler.rules import NEVER, Rules
 
 LONGEST_ALT = 1000
 MOST_BAD_LINKS = 100
+MOST_SIZES = 20
 LEAST_INLINE_BYTES = 100  # a smaller data: URI is a placeholder
 DATA_URI = re.compile(r"\s*data:(image/[\w.+-]{1,30})([^,]{0,100}),", re.IGNORECASE)
 
@@ -18,13 +23,19 @@ DATA_URI = re.compile(r"\s*data:(image/[\w.+-]{1,30})([^,]{0,100}),", re.IGNOREC
 class UrlCollector:
     def __init__(self, base: str, site: str, rules: Rules, encoding: str = "utf-8") -> None:
         self.base = base
+        self.canonical: str | None = None
         self._site = site
         self._rules = rules
         self._encoding = encoding
         self.links: dict[str, Link] = {}
-        self.images: dict[tuple[str, str | None], ImageLink] = {}
+        self._images: dict[tuple[str, str | None], ImageLink] = {}
+        self._shown: set[str] = set()
         self.bad_links: dict[str, BadLink] = {}
+        self._acting: set[str] = set()
         self.pruned = False
+
+    def images(self) -> list[ImageLink]:
+        return sizes.largest_of_each(self._images.values(), {url for url, _ in self._images} - self._shown)
 
     def resolve(self, written: str, kind: Kind) -> str | None:
         if not (bare := written.strip()) or bare.startswith("#"):
@@ -41,13 +52,15 @@ class UrlCollector:
             return None
         return url
 
-    def link(self, written: str, depth: int | None, *, may_be_image: bool = True) -> str | None:
+    def link(self, anchor: Anchor, depth: int | None, *, may_be_image: bool = True) -> str | None:
         """Returns the page's URL if it is on the site. A depth of None follows nothing."""
-        if not (url := self.resolve(written, "page")):
+        written = anchor.href
+        route = urls.route_of(written) if "#" in written and self._rules.render != NEVER else ""
+        if not (url := self.resolve(self.base if route and written.strip().startswith("#") else written, "page")):
             return None
         if scope.kind_of(url) == "image":
             if may_be_image:
-                self.image(url)
+                self.image(url, is_shown=False)
             return None
         on_site = scope.is_on_site(url, self._site, subdomains=self._rules.subdomains)
         if (
@@ -56,15 +69,23 @@ class UrlCollector:
             or not (on_site or scope.is_on_site(url, self._site, subdomains=True))
         ):
             return None
-        url = scope.without_session(url)
+        url = scope.without_session(url) + route[: self._rules.limits.url_length]
         if not (on_site and depth <= self._rules.depth and scope.is_wanted(url, "page", self._rules)):
             self.pruned = True
             return None
         if scope.is_trap(url):
             self._refuse(url, "page", "crawler trap: its path repeats itself")
             return None
-        if url not in self.links or depth < self.links[url].depth:
-            self.links[url] = Link(url, depth)
+        if action := self._action(url, anchor):
+            self._refuse(url, "page", actions.refusal(action))
+            self._acting.add(url)
+        if url in self._acting:
+            self.links.pop(url, None)
+            return None
+        link = Link(url, depth, anchor.nofollow or ("?" in url and scope.is_facet(url, self.canonical)))
+        if known := self.links.get(url):
+            link = Link(url, min(depth, known.depth), link.low_priority and known.low_priority)
+        self.links[url] = link
         return url
 
     def sitemap(self, written: str, depth: int) -> None:
@@ -74,18 +95,48 @@ class UrlCollector:
         elif url := self.resolve(written, "page"):
             self.links[url] = Link(url, depth)
 
-    def image(self, written: str, alt: str = "", page: str | None = None) -> None:
+    def picture(self, picture: Picture) -> None:
+        written = picture.urls
+        if (link := self.resolve(picture.link, "page")) and scope.kind_of(link) == "image":
+            shown = filter(None, (self.resolve(each, "image") for each in (written[0], written[-1])))
+            if any(
+                sizes.is_larger_size(link, url) and sizes.sized(link).width >= sizes.sized(url).width for url in shown
+            ):
+                written = (link, *written)
+        self.image(written[0], picture.alt, fallbacks=written[1:], is_shown=picture.is_shown)
+
+    def image(
+        self, written: str, alt: str = "", page: str | None = None, fallbacks: Sequence[str] = (), is_shown: bool = True
+    ) -> None:
         data = None
         if inline := DATA_URI.match(written):
             if not (data := self._inline_bytes(written, inline)):
                 return
-            url: str | None = f"data:{inline[1].lower()};sha256,{hashlib.sha256(data).hexdigest()}"
+            found = [f"data:{inline[1].lower()};sha256,{hashlib.sha256(data).hexdigest()}"]
         else:
-            url = self.resolve(written, "image")
-        if url and not scope.is_wanted(url, "image", self._rules):
-            self.pruned = True
-        elif url and not ((known := self.images.get((url, page))) and known.alt):
-            self.images[url, page] = ImageLink(url, urls.storable(alt, LONGEST_ALT), page, data)
+            listed = (written, *fallbacks) if len(fallbacks) < MOST_SIZES else (written, *fallbacks[:2], fallbacks[-1])
+            found = list(dict.fromkeys(url for each in listed if (url := self._image_url(each))))
+        wanted = [url for url in found if scope.is_wanted(url, "image", self._rules)]
+        self.pruned |= wanted != found
+        if not wanted:
+            return
+        url, known = wanted[0], self._images.get((wanted[0], page), ImageLink(""))
+        smaller = tuple(dict.fromkeys((*known.fallbacks, *wanted[1:])))[:MOST_SIZES]
+        self._images[url, page] = ImageLink(url, known.alt or urls.storable(alt, LONGEST_ALT), page, data, smaller)
+        if is_shown:
+            self._shown.add(url)
+
+    def _image_url(self, written: str) -> str | None:
+        url = self.resolve(written, "image")
+        acts = url and scope.kind_of(url) != "image" and actions.named_by_url(url, logged_in=self._rules.has_login)
+        return None if acts else url
+
+    def _action(self, url: str, anchor: Anchor) -> str | None:
+        logged_in = self._rules.has_login
+        named = actions.named_by_url(url, logged_in=logged_in) or actions.named_by_label(
+            anchor.label, url, logged_in=logged_in
+        )
+        return named or (actions.DELETES if anchor.acts and logged_in else None)
 
     def _inline_bytes(self, written: str, header: re.Match[str]) -> bytes | None:
         data = unquote_to_bytes(written[header.end() :].encode(errors="replace"))

@@ -1,19 +1,21 @@
 """From a successful reply to an outcome. The bytes say what it is, whatever its name and type."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
-from crawler import robots, urls
+from crawler import actions, notes, robots, scope, urls
 from crawler.http import replies
 from crawler.http.replies import Ended, Reply
 from crawler.outcomes import Download, Page, Skipped, Target, Validators
-from crawler.parsing import css, encoding, html, sitemaps
+from crawler.parsing import css, encoding, feeds, html, scripts, sitemaps
 from crawler.parsing.collector import UrlCollector
-from crawler.rules import Rules
+from crawler.parsing.html import Anchor
+from crawler.rules import ALWAYS, Rules
 
 LONGEST_TITLE, LONGEST_TEXT = 500, 200_000
 MOST_STYLESHEETS, MOST_STYLE_IMAGES = 30, 500
-SCRIPTED_PAGE_TEXT = 300  # a page with scripts and less text than this is a shell for them to fill
+LONGEST_REFRESH = 30  # seconds; after a longer one, a seed is a page of its own and no redirect
+NO_IMAGES = frozenset(("noindex", "noimageindex"))
 PAGE_TYPES = ("html", "xml")
 HTML_STARTS = (b"<!doctype html", b"<html", b"<head", b"<body", b"<title", b"<meta", b"<p>", b"<div", b"<a ", b"<img ")
 # JPEG XL, JPEG 2000 and BigTIFF; then the brands of HEIC and of its container.
@@ -47,32 +49,68 @@ def most_bytes(start: bytes, content_type: str, target: Target, rules: Rules) ->
     if not is_page:
         named = urls.storable(content_type.partition(";")[0], 60) or "unknown type"
         raise Ended(Skipped(f"not a page or an image: {named}"))
-    return rules.limits.page_bytes
+    return _most_page_bytes(start, rules)
+
+
+def _most_page_bytes(start: bytes, rules: Rules) -> int:
+    limits = rules.limits
+    return (
+        max(limits.sitemap_bytes, limits.page_bytes) if sitemaps.is_sitemap(sitemaps.head(start)) else limits.page_bytes
+    )
 
 
 def interpret(
     reply: Reply, target: Target, rules: Rules, stylesheets: Stylesheets, listed_sitemaps: Sequence[str] = ()
 ) -> Page | Download | Skipped:
-    told = robots.directives(reply.headers.get("X-Robots-Tag", "").splitlines(), rules.user_agent)
+    told = directives_of(reply, rules)
     may_be_page = target.kind == "page" or (target.seed and "html" in reply.content_type)
     if _is_image(reply.body, reply.content_type) or not may_be_page:
-        if refusal := told & {"noindex", "noimageindex"}:
+        if refusal := told & NO_IMAGES:
             return Skipped(f"X-Robots-Tag says {min(refusal)}")
         return Download(reply.url, reply.body, reply.validators)
     site = urls.origin(reply.url) if target.seed else target.site
-    body = sitemaps.inflated(reply.body, rules.limits.page_bytes)
+    body = sitemaps.inflated(reply.body, _most_page_bytes(reply.body, rules))
     if sitemaps.is_sitemap(body):
-        return _sitemap(reply, body, UrlCollector(reply.url, site, rules), target.depth)
+        return _listing(reply, sitemaps.entries(body), UrlCollector(reply.url, site, rules), target.depth)
+    if feeds.is_feed(body):
+        feed = feeds.parse(body, reply.url, reply.content_type)
+        home = (
+            feed.home
+            if target.seed and feed.home and not scope.is_on_site(f"{feed.home}/", site, subdomains=False)
+            else None
+        )
+        return replace(
+            _listing(reply, feed.entries, UrlCollector(reply.url, home or site, rules), target.depth), home=home
+        )
     if reply.body.startswith(sitemaps.GZIP):
         return Skipped("not a page or an image: a gzip file")
     markup, used = encoding.decode(body, reply.content_type)
     document, collector = html.parse(markup), UrlCollector(reply.url, site, rules, used)
-    for_us = ("robots", robots.product_name(rules.user_agent))
-    told |= robots.directives((content for name, content in document.metas if name in for_us), rules.user_agent)
+    document.refresh = reply.headers.get("Refresh") or document.refresh
+    told |= directives_of(None, rules, document)
     if "nofollow" not in told:
         for url in listed_sitemaps:
             collector.sitemap(url, target.depth + 1)
-    return _page(reply, document, collector, told, target.depth, stylesheets)
+    complete = collect(document, collector, told, target.depth, stylesheets)
+    page = page_of(reply, document, collector, told, complete)
+    if target.seed and (refresh := html.refresh_of(document.refresh)) and refresh[0] <= LONGEST_REFRESH:
+        moved = collector.resolve(refresh[1], "page")
+        if moved and not scope.is_on_site(moved, site, subdomains=rules.subdomains):
+            page = replace(page, moved_to=moved)
+    if rules.has_login and _asks_to_sign_in(reply, document, page):
+        return replace(page, note=notes.SIGN_IN_FORM, partial=True, validators=Validators())
+    return (
+        page
+        if page.note
+        else replace(page, scripts=scripts.judge(document, reply.url, target.url, rules.render == ALWAYS))
+    )
+
+
+def directives_of(reply: Reply | None, rules: Rules, *documents: html.Document) -> set[str]:
+    for_us = ("robots", robots.product_name(rules.user_agent))
+    values = [content for document in documents for name, content in document.metas if name in for_us]
+    values += reply.headers.get("X-Robots-Tag", "").splitlines() if reply else []
+    return robots.directives(values, rules.user_agent)
 
 
 def stylesheet_of(reply: Reply, rules: Rules) -> Stylesheet:
@@ -103,34 +141,41 @@ def _is_page(start: bytes, content_type: str) -> bool:
         any(name in content_type for name in PAGE_TYPES)
         or start.startswith(sitemaps.GZIP)
         or sitemaps.is_sitemap(start)
+        or feeds.is_feed(start)
     ):
         return True
     return _starts_with(start, (*HTML_STARTS, b"<!--", b"<h1", b"<script"))
 
 
-def _page(
-    reply: Reply, document: html.Document, collector: UrlCollector, told: set[str], depth: int, stylesheets: Stylesheets
-) -> Page:
-    collector.base = (document.base and collector.resolve(document.base, "page")) or reply.url
-    refusal = told & {"noindex", "noimageindex"}
-    follow = "nofollow" not in told
-    for written in dict.fromkeys(document.frames):
-        collector.link(written, depth if follow else None, may_be_image=not refusal)
-    for written in dict.fromkeys(document.links):
-        collector.link(written, depth + 1 if follow else None, may_be_image=follow and not refusal)
-    complete = True
-    if not refusal:
-        for written, alt in dict.fromkeys(document.images):
-            collector.image(written, alt)
-        complete = _add_styled_images(document.stylesheets, collector, stylesheets)
-    text = urls.storable("".join(document.text), LONGEST_TEXT)
-    note = None
-    if refusal:
-        note = f"its robots directives say {min(refusal)}"
-    elif document.has_scripts and len(text) < SCRIPTED_PAGE_TEXT and not collector.images:
-        note = "built by JavaScript, which inkdex does not run"
-    title = urls.storable(document.title or "", LONGEST_TITLE)
-    return _outcome(reply, collector, title, "" if "noindex" in told else text, note, complete)
+def collect(
+    document: html.Document, collector: UrlCollector, told: set[str], depth: int, stylesheets: Stylesheets
+) -> bool:
+    """Adds what a document names, as far as its robots directives allow. Returns whether no stylesheet was missing."""
+    collector.base = (document.base and collector.resolve(document.base, "page")) or collector.base
+    collector.canonical = collector.resolve(document.canonical or "", "page")
+    follow, takes_images = "nofollow" not in told, not told & NO_IMAGES
+    refresh = html.refresh_of(document.refresh)
+    for written in dict.fromkeys([*document.frames, *(refresh[1:] if refresh else ())]):
+        collector.link(Anchor(written), depth if follow else None, may_be_image=takes_images)
+    for anchor in {(*vars(each).values(),): each for each in document.links}.values():
+        collector.link(anchor, depth + 1 if follow else None, may_be_image=follow and takes_images)
+    if not takes_images:
+        return True
+    for picture in dict.fromkeys(document.images):
+        collector.picture(picture if follow else replace(picture, link=""))
+    return _add_styled_images(document.stylesheets, collector, stylesheets)
+
+
+def page_of(reply: Reply, document: html.Document, collector: UrlCollector, told: set[str], complete: bool) -> Page:
+    text = "" if "noindex" in told else urls.storable("".join(document.text), LONGEST_TEXT)
+    note = f"its robots directives say {min(refusal)}" if (refusal := told & NO_IMAGES) else None
+    return _outcome(reply, collector, urls.storable(document.title or "", LONGEST_TITLE), text, note, complete)
+
+
+def _asks_to_sign_in(reply: Reply, document: html.Document, page: Page) -> bool:
+    """A form to change a password has several fields for one, and a page for members has a way out."""
+    has_way_out = any(bad.reason == actions.refusal(actions.LOGS_OUT) for bad in page.bad_links)
+    return document.password_fields == 1 and not (has_way_out or actions.is_sign_in(reply.url))
 
 
 def _add_styled_images(linked: Sequence[str], collector: UrlCollector, stylesheets: Stylesheets) -> bool:
@@ -147,12 +192,12 @@ def _add_styled_images(linked: Sequence[str], collector: UrlCollector, styleshee
     return complete
 
 
-def _sitemap(reply: Reply, body: bytes, collector: UrlCollector, depth: int) -> Page:
-    """What a sitemap lists is as deep as the sitemap."""
-    for listed in sitemaps.entries(body):
+def _listing(reply: Reply, entries: Iterable[sitemaps.Listed], collector: UrlCollector, depth: int) -> Page:
+    """What a sitemap or a feed lists is as deep as itself."""
+    for listed in entries:
         if listed.is_sitemap:
             collector.sitemap(listed.url, depth)
-        elif page := collector.link(listed.url, depth):
+        elif (page := collector.link(Anchor(listed.url), depth)) or not listed.url:
             for url, caption in listed.images:
                 collector.image(url, caption, page)
     return _outcome(reply, collector, "", "", None, complete=True)
@@ -164,7 +209,7 @@ def _outcome(reply: Reply, collector: UrlCollector, title: str, text: str, note:
         title,
         text,
         tuple(collector.links.values()),
-        tuple(collector.images.values()),
+        tuple(collector.images()),
         tuple(collector.bad_links.values()),
         pruned=collector.pruned,
         partial=not complete,

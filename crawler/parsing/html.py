@@ -1,28 +1,36 @@
 """What an HTML page names and says, gathered in one pass with no tree."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from lxml import etree
 
-from crawler.parsing import css, srcset
+from crawler.parsing import css, image_urls, pictures
+from crawler.parsing.pictures import Attributes, Candidate, Picture
 
 # libxml2 searches its stack of open elements for every stray end tag, which takes quadratic time in deep nesting.
 # So it is fed in pieces, and replaced by a fresh parser at the first tag after this depth.
 PIECE, DEEPEST = 4096, 200
 
-LAZY_SETS = ("data-srcset", "data-lazy-srcset", "data-original-set")
-LAZY_SOURCES = ("data-src", "data-original", "data-lazy-src", "data-lazy", "data-lazyload", "data-original-src")
-LAZY_BACKGROUNDS = ("data-bg", "data-background", "data-background-image", "data-bg-src")
 IMAGE_ATTRIBUTES = {"video": "poster", "image": "href", "body": "background", "table": "background", "td": "background"}
 IMAGE_METAS = ("og:image", "og:image:url", "og:image:secure_url", "twitter:image", "twitter:image:src", "image")
 UNREADABLE_TYPES = ("image/jxl", "image/heic", "image/heif", "image/jp2", "image/vnd.ms-photo")
 RAW_TEXT = {"script", "style", "title", "textarea", "xmp", "iframe", "noembed", "noframes", "plaintext"}
 INLINE = {"a", "b", "i", "u", "em", "strong", "span", "small", "sub", "sup", "mark", "abbr", "font", "wbr"}
-REFRESH = re.compile(r"""[\d.\s]*[;,]\s*(?:url\s*=\s*)?["']?([^"']+)""", re.IGNORECASE)
+SURROUNDS = {"header", "footer", "nav", "aside", "noscript"}
+CONTAINERS = {"div", "main", "section", "ul", "ol", "tbody", "article"}
+RUNS = re.compile(r"\s*(?:module|[\w/-]*(?:java|ecma)script|text/babel|$)", re.IGNORECASE)
+REFRESH = re.compile(r"""\s*(\d{0,9})[\d.\s]*[;,]\s*(?:url\s*=\s*)?["']?([^"']+)""", re.IGNORECASE)
+ACTS = ("data-method", "data-turbo-method", "data-confirm", "data-turbo-confirm")
+LONGEST_LABEL = 200
 
-Attributes = Mapping[str, str]
+
+@dataclass
+class Anchor:
+    href: str
+    label: str = ""
+    nofollow: bool = False
+    acts: bool = False  # scripts would ask first, or turn it into a POST or DELETE
 
 
 @dataclass
@@ -30,14 +38,27 @@ class Document:
     """URLs are as written."""
 
     base: str | None = None
+    canonical: str | None = None
     title: str | None = None
+    refresh: str = ""  # as in the header of that name
     text: list[str] = field(default_factory=list)
-    links: list[str] = field(default_factory=list)
-    frames: list[str] = field(default_factory=list)  # and refreshes: parts of this page rather than steps from it
-    images: list[tuple[str, str]] = field(default_factory=list)  # each with its alt text
+    links: list[Anchor] = field(default_factory=list)
+    frames: list[str] = field(default_factory=list)  # parts of this page rather than steps from it
+    images: list[Picture] = field(default_factory=list)
     stylesheets: list[str] = field(default_factory=list)
     metas: list[tuple[str, str]] = field(default_factory=list)
-    has_scripts: bool = False
+    password_fields: int = 0
+
+    script_urls: list[str] = field(default_factory=list)
+    inline_scripts: list[str] = field(default_factory=list)  # those that run, so not JSON
+    empty_containers: list[str] = field(default_factory=list)  # each as `tag#id`, or with its classes
+    main_text: int = 0  # characters outside the header, footer and navigation
+    main_images: int = 0
+
+
+def refresh_of(value: str) -> tuple[int, str] | None:
+    """The seconds and the URL of a Refresh header or <meta>."""
+    return (int(found[1] or 0), found[2]) if (found := REFRESH.match(value)) else None
 
 
 def parse(markup: str) -> Document:
@@ -66,100 +87,175 @@ class _Gatherer:
         self.document = Document()
         self.depth = self.tags = 0
         self.raw: list[str] | None = None  # the text of the open element that holds no tags
-        self._sources: list[tuple[float, str]] = []  # of the open <picture>
+        self._runs = False  # whether that is a script that a browser runs
+        self._sources: dict[str, list[Candidate]] = {}  # of the open <picture>, by their media queries
+        self._anchor: Anchor | None = None
+        self._empty = ""  # the container that has just been opened
+        self._surrounds: list[int] = []  # the depths of the open headers, footers and their like
 
     def start(self, tag: str, attributes: Attributes) -> None:
         self.depth += 1
         self.tags += 1
+        self._empty = ""
         if tag not in INLINE:
             self.document.text.append(" ")
             if tag in RAW_TEXT:
                 self.raw = []
-                self.document.has_scripts |= tag == "script"
+                self._runs = tag == "script" and bool(RUNS.match(attributes.get("type", "")))
+            elif tag in SURROUNDS:
+                self._surrounds.append(self.depth)
+            elif tag in CONTAINERS or "-" in tag:
+                self._opened(tag, attributes)
         if attributes:
             self._gather(tag, attributes)
 
     def end(self, tag: str) -> None:
+        while self._surrounds and self._surrounds[-1] >= self.depth:
+            self._surrounds.pop()
         self.depth -= 1
+        if self._empty:
+            self.document.empty_containers.append(self._empty)
+            self._empty = ""
         if self.raw is not None:
-            if tag == "style":
-                self._style("".join(self.raw))
-            elif tag == "title" and self.document.title is None:
-                self.document.title = "".join(self.raw)
+            self._raw_text(tag, "".join(self.raw))
             self.raw = None
         elif tag == "picture":
-            self._sources = []
+            self._sources = {}
+        elif tag == "a":
+            self._anchor = None
         if tag not in INLINE:
             self.document.text.append(" ")
 
     def data(self, text: str) -> None:
-        (self.document.text if self.raw is None else self.raw).append(text)
+        if self.raw is not None:
+            self.raw.append(text)
+            return
+        self.document.text.append(text)
+        if length := len(text.strip()):
+            self._empty = self._empty if text.strip().lower().startswith("loading") else ""
+            self.document.main_text += 0 if self._surrounds else length
+            self._label(text)
 
     def close(self) -> None:
         pass
 
+    def _opened(self, tag: str, attributes: Attributes) -> None:
+        name, classes = attributes.get("id", ""), attributes.get("class", "")
+        if "footer" in name or "footer" in classes:
+            self._surrounds.append(self.depth)
+        if name or classes or tag != "div":
+            self._empty = f"{tag}#{name}" if name else f"{tag}.{classes}"
+
+    def _label(self, text: str) -> None:
+        if self._anchor and len(self._anchor.label) < LONGEST_LABEL:
+            self._anchor.label += text[:LONGEST_LABEL]
+
+    def _raw_text(self, tag: str, text: str) -> None:
+        if tag == "style":
+            self._style(text)
+        elif tag == "title" and self.document.title is None:
+            self.document.title = text
+        elif tag == "script" and text.strip():
+            self._name(*image_urls.in_text(text))
+            if self._runs:
+                self.document.inline_scripts.append(text)
+
     def _gather(self, tag: str, attributes: Attributes) -> None:
         document, get = self.document, attributes.get
-        if tag in ("a", "area") and "href" in attributes:
-            document.links.append(attributes["href"])
-        elif tag in ("img", "amp-img") or (tag == "input" and get("type", "").lower() == "image"):
+        is_image = tag in ("img", "amp-img") or (tag == "input" and get("type", "").lower() == "image")
+        if is_image:
             self._image(attributes)
-        elif tag == "source" and get("type", "").lower() not in UNREADABLE_TYPES:
-            self._sources += _lazy_candidates(attributes, ()) or srcset.candidates(get("srcset", ""))
+        elif tag == "source":
+            if get("type", "image/").lower().startswith("image/") and get("type", "").lower() not in UNREADABLE_TYPES:
+                sizes = pictures.candidates({**attributes, "src": ""}, is_image=True)[0]
+                self._sources.setdefault(get("media", "").strip(), []).extend(sizes)
+        elif tag in ("a", "area") and "href" in attributes:
+            anchor = Anchor(attributes["href"], "", "nofollow" in get("rel", "").lower(), _acts(attributes))
+            document.links.append(anchor)
+            self._anchor = anchor if tag == "a" else None
         elif tag in ("frame", "iframe") and (source := get("data-src") or get("src")):
-            document.frames.append(source)
+            if not pictures.is_beacon({**attributes, "style": "", "src": ""}):
+                document.frames.append(source)
         elif tag == "base" and document.base is None:
             document.base = get("href")
         elif tag == "link":
-            self._link(get("rel", "").lower().split(), get("href", ""))
+            self._link(attributes)
         elif tag == "meta":
             self._meta(attributes)
+        elif tag == "script" and self._runs and get("src"):
+            document.script_urls.append(attributes["src"])
+        elif tag == "input":
+            document.password_fields += get("type", "").lower() == "password"
         elif tag in ("object", "embed") and get("type", "image/").startswith("image/"):
-            document.links.append(get("data") or get("src", ""))
+            document.links.append(Anchor(get("data") or get("src", "")))
         elif tag in IMAGE_ATTRIBUTES:
-            document.images.append((get(IMAGE_ATTRIBUTES[tag]) or get("xlink:href", ""), ""))
+            self._show(get(IMAGE_ATTRIBUTES[tag]) or get("xlink:href", ""))
+        self._any_attributes(attributes, names_pictures=not is_image and tag not in ("source", "link", "meta"))
+
+    def _any_attributes(self, attributes: Attributes, names_pictures: bool) -> None:
+        may_name = False
         for name, value in attributes.items():
-            if name == "style" or (name in LAZY_BACKGROUNDS and "url(" in value):
+            if name == "style" or (name not in pictures.PROSE and value.startswith(("url(", "background"))):
                 self._style(value)
-            elif name in LAZY_BACKGROUNDS and "." in value:
-                document.images.append((value, ""))
+            elif name not in pictures.PROSE and ("." in value or "/" in value):
+                may_name = True
+                if '"' in value or "'" in value or "&quot;" in value:  # JSON, or a handler's script
+                    self._name(*image_urls.in_text(value))
+        if may_name and names_pictures:
+            own, others = pictures.candidates(attributes, is_image=False)
+            self._add(own, *([each] for each in others))
 
     def _image(self, attributes: Attributes) -> None:
-        """The largest candidate, as small print reads best there. With a lazy source, `src` is a placeholder."""
-        own = _lazy_candidates(attributes, LAZY_SOURCES) or list(srcset.candidates(attributes.get("srcset", "")))
-        options = [*own, *self._sources]
-        if not any(not url.startswith("data:") for _, url in options):
-            options.insert(0, (float("inf"), attributes.get("src", "").strip()))
-        _, best = max(
-            options, key=lambda each: (bool(each[1]) and not each[1].startswith("data:"), bool(each[1]), each[0])
-        )
-        self.document.images.append((best, attributes.get("alt", "")))
-        self._sources = []
+        """A <source> for some screens alone may be other artwork, so the image's own sizes never give way to it."""
+        own, others = pictures.candidates(attributes, is_image=True)
+        alt = attributes.get("alt", "")
+        self._add(own + self._sources.pop("", []), alt=alt, link=self._anchor.href if self._anchor else "")
+        self._add(*self._sources.values(), *([each] for each in others), alt=alt)
+        self.document.main_images += bool(own and not self._surrounds)
+        self._sources = {}
+        self._label(alt)
 
-    def _link(self, relations: list[str], href: str) -> None:
+    def _link(self, attributes: Attributes) -> None:
+        relations, href = attributes.get("rel", "").lower().split(), attributes.get("href", "")
         if "stylesheet" in relations:
             self.document.stylesheets.append(href)
         elif "image_src" in relations or "icon" in relations:
-            self.document.images.append((href, ""))
+            self._name(href)
+        elif attributes.get("as", "").lower() == "image":
+            sizes = pictures.candidates({"src": href, "srcset": attributes.get("imagesrcset", "")}, is_image=True)[0]
+            if picture := pictures.picture(sizes):
+                self.document.images.append(replace(picture, is_shown=False))
         elif "next" in relations or "prev" in relations:
-            self.document.links.append(href)
+            self.document.links.append(Anchor(href))
+        elif "canonical" in relations:
+            self.document.canonical = href
 
     def _meta(self, attributes: Attributes) -> None:
         name = (attributes.get("property") or attributes.get("name") or attributes.get("itemprop", "")).strip().lower()
         content = attributes.get("content", "")
-        if name in IMAGE_METAS:
-            self.document.images.append((content, ""))
-        elif attributes.get("http-equiv", "").lower() == "refresh" and (found := REFRESH.match(content)):
-            self.document.frames.append(found[1])
+        if name in IMAGE_METAS or ("/" in content and " " not in content and image_urls.is_image_url(content)):
+            self._name(content)
+        elif attributes.get("http-equiv", "").lower() == "refresh":
+            self.document.refresh = self.document.refresh or content
         elif name:
             self.document.metas.append((name, content))
 
     def _style(self, text: str) -> None:
         found = css.references(text)
-        self.document.images += [(url, "") for url in found.images]
+        self._show(*found.images)
         self.document.stylesheets += found.imports
 
+    def _add(self, *each_with_sizes: list[Candidate], alt: str = "", link: str = "") -> None:
+        self.document.images += filter(None, (pictures.picture(sizes, alt, link) for sizes in each_with_sizes))
 
-def _lazy_candidates(attributes: Attributes, plain_names: tuple[str, ...]) -> list[tuple[float, str]]:
-    sets = [each for name in LAZY_SETS for each in srcset.candidates(attributes.get(name, ""))]
-    return sets or [(srcset.PLAIN_WIDTH, attributes[name]) for name in plain_names if attributes.get(name, "").strip()]
+    def _show(self, *urls: str) -> None:
+        self.document.images += [Picture((url,)) for url in urls]
+
+    def _name(self, *urls: str) -> None:
+        self.document.images += [Picture((url,), is_shown=False) for url in urls]
+
+
+def _acts(attributes: Attributes) -> bool:
+    return any(attributes.get(name, "get").lower() != "get" for name in ACTS) or "confirm(" in attributes.get(
+        "onclick", ""
+    )

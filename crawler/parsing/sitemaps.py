@@ -35,9 +35,19 @@ def inflated(body: bytes, most: int) -> bytes:
     return plain
 
 
+def head(start: bytes) -> bytes:
+    """The first bytes of a file that may be gzipped."""
+    try:
+        return (
+            zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(start[:4096], 2048) if start.startswith(GZIP) else start
+        )
+    except zlib.error:
+        return start
+
+
 def is_sitemap(start: bytes) -> bool:
-    head = start[:2048]
-    return bool(URL_LIST.match(head) or (ROOT.search(head) and b"<html" not in head.lower()))
+    start = start[:2048]
+    return bool(URL_LIST.match(start) or (ROOT.search(start) and b"<html" not in start.lower()))
 
 
 def entries(body: bytes) -> Iterator[Listed]:

@@ -18,7 +18,7 @@ PARAMETERS_A_STATEMENT = 15_000  # twice this is still within the limits of both
 FETCHABLE = and_(urls.c.lane_id.is_not(None), ~urls.c.archived)
 NO_VALIDATORS = {"etag": None, "last_modified": None}
 
-_KNOWN = select(urls.c.key, urls.c.id, urls.c.depth, urls.c.pruned).where(
+_KNOWN = select(urls.c.key, urls.c.id, *urls.c["depth", "pruned", "state", "low_priority", "fallbacks"]).where(
     urls.c.key.in_(bindparam("keys", expanding=True))
 )
 _LANES = select(lanes.c.kind, lanes.c.origin, lanes.c.id).where(lanes.c.origin.in_(bindparam("of", expanding=True)))
@@ -40,6 +40,8 @@ class Entry:
     host: str = ""
     depth: int = 0
     refusal: str | None = None
+    low_priority: bool = False
+    fallbacks: tuple[str, ...] = ()
 
     @cached_property
     def key(self) -> bytes:
@@ -64,7 +66,7 @@ def add(connection: Connection, entries: Sequence[Entry], site_ids: Sequence[int
     """Insert each entry under its site, unless it is there already."""
     if not entries:
         return
-    lane_ids = _lanes_for(connection, entries)
+    lane_ids = lanes_for(connection, entries)
     rows = [
         {
             "key": entry.key,
@@ -75,6 +77,8 @@ def add(connection: Connection, entries: Sequence[Entry], site_ids: Sequence[int
             "depth": entry.depth,
             "state": SKIPPED if entry.refusal else PENDING,
             "reason": entry.refusal,
+            "low_priority": entry.low_priority,
+            "fallbacks": "\n".join(entry.fallbacks) or None,
             **columns,
         }
         for entry, site_id in zip(entries, site_ids, strict=True)
@@ -108,7 +112,7 @@ def wake(connection: Connection, lane_ids: Collection[int]) -> None:
         connection.execute(_WAKE, {"ids": batch, "now": time.time()})
 
 
-def _lanes_for(connection: Connection, entries: Sequence[Entry]) -> dict[tuple[str, str | None], int]:
+def lanes_for(connection: Connection, entries: Sequence[Entry]) -> dict[tuple[str, str | None], int]:
     hosts = {(entry.kind, entry.origin): entry.host for entry in entries if entry.origin}
 
     def existing() -> dict[tuple[str, str | None], int]:

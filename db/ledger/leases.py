@@ -12,7 +12,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, Table, Update, bindparam, func, select, update
 
-from db.schema import IMAGE, PAGE, TO_FETCH, lanes, reads, urls
+from db.schema import IMAGE, PAGE, RENDER, TO_FETCH, lanes, reads, urls
 
 QUEUED = "queued"
 
@@ -44,6 +44,7 @@ class Work:
 
 PAGE_LANES = Work(lanes, (lanes.c.kind == PAGE,))
 IMAGE_LANES = Work(lanes, (lanes.c.kind == IMAGE,))
+RENDER_LANES = Work(lanes, (lanes.c.kind == RENDER,))
 READS = Work(reads)
 
 

@@ -1,17 +1,17 @@
 """Recording a page: its text, its links and the images that it shows."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, select, update
 
 from db.database import insert_new, upsert
-from db.ledger import frontier, removal, seeding, visits
+from db.ledger import budgets, fallbacks, frontier, removal, visits
+from db.ledger.budgets import Budget
 from db.ledger.frontier import NO_VALIDATORS, Entry, key_of
-from db.schema import DONE, IMAGE, PAGE, appearances, page_texts, sites, urls
+from db.schema import DONE, FAILED, IMAGE, PAGE, PENDING, SKIPPED, appearances, page_texts, urls
 
-_SPENT = select(sites.c.pages, sites.c.images).where(sites.c.id == bindparam("site")).with_for_update(key_share=True)
 _UNSAY, _SAY = delete(page_texts).where(page_texts.c.page_id == bindparam("page")), page_texts.insert()
 _UNSHOW = delete(appearances).where(appearances.c.source_id == bindparam("page")).returning(appearances.c.url_id)
 
@@ -36,14 +36,7 @@ class Content:
     note: str | None
     etag: str | None = None
     last_modified: str | None = None
-
-
-@dataclass(frozen=True)
-class Budget:
-    """The most URLs of each kind for a site; None is no limit."""
-
-    pages: int | None = None
-    images: int | None = None
+    template: str | None = None
 
 
 def record(
@@ -51,19 +44,29 @@ def record(
 ) -> dict[bytes, int]:
     """Mark the page done and add what it names. Returns the ids of the entries that are in the ledger, by key."""
     entries = {entry.key: entry for entry in content.entries}
-    ids, over_budget = _admit(connection, page_id, site_id, entries, budget, archived)
+    old = frontier.known(connection, entries)
+    _update_known(connection, site_id, entries, old, budget)
+    new = [entry for key, entry in entries.items() if key not in old]
+    admitted = budgets.admit(connection, site_id, new, budget) if new else []
+    frontier.add(connection, admitted, [site_id] * len(admitted), found_on=page_id, archived=archived)
+    rows = old | frontier.known(connection, (entry.key for entry in admitted))
+    ids = {key: row.id for key, row in rows.items()}
     visits.change(
         connection,
         page_id,
         state=DONE,
         reason=content.note,
-        pruned=content.pruned or over_budget,
+        pruned=content.pruned or len(admitted) < len(new),
+        template=content.template,
         etag=content.etag,
         last_modified=content.last_modified,
     )
     connection.execute(_UNSAY, {"page": page_id})
     connection.execute(_SAY, {"page_id": page_id, "title": content.title, "text": content.text})
     _show(connection, page_id, content, ids)
+    ended = (row.id for key, row in rows.items() if entries[key].fallbacks and row.state in (FAILED, SKIPPED))
+    for batch in frontier.batches(ended):
+        fallbacks.stand_in(connection, urls.c.id.in_(batch))
     return ids
 
 
@@ -74,29 +77,18 @@ def show(connection: Connection, page_id: int, url_id: int) -> None:
         connection.execute(insert_new(connection, appearances), row)
 
 
-def _admit(
-    connection: Connection, page_id: int, site_id: int, entries: dict[bytes, Entry], budget: Budget, archived: bool
-) -> tuple[dict[bytes, int], bool]:
-    old = frontier.known(connection, entries)
-    ids = {key: row.id for key, row in old.items()}
-    nearer = {row.id: entries[key].depth for key, row in old.items() if _is_nearer(entries[key], row.depth)}
-    if nearer:
+def _update_known(
+    connection: Connection, site_id: int, entries: dict[bytes, Entry], old: dict[bytes, Any], budget: Budget
+) -> None:
+    pairs = [(entries[key], row) for key, row in old.items()]
+    if nearer := {row.id: entry.depth for entry, row in pairs if _is_nearer(entry, row.depth)}:
         _move_nearer(connection, nearer)
-    new = [entry for key, entry in entries.items() if key not in old]
-    if not new:
-        return ids, False
-    spent = connection.execute(_SPENT, {"site": site_id}).one()
-    admitted = [entry for entry in new if entry.refusal]
-    added: Counter[tuple[int, str]] = Counter()
-    for kind, most, used in ((PAGE, budget.pages, spent.pages), (IMAGE, budget.images, spent.images)):
-        wanted = [entry for entry in new if entry.kind == kind and not entry.refusal]
-        if wanted := wanted[: None if most is None else max(most - used, 0)]:
-            admitted += wanted
-            added[site_id, kind] = len(wanted)
-    frontier.add(connection, admitted, [site_id] * len(admitted), found_on=page_id, archived=archived)
-    seeding.spend(connection, added)
-    ids |= {key: row.id for key, row in frontier.known(connection, (entry.key for entry in admitted)).items()}
-    return ids, len(admitted) < len(new)
+    waiting = ((entry, row) for entry, row in pairs if row.low_priority and row.state == PENDING)
+    if plainly_linked := [row.id for entry, row in waiting if not (entry.low_priority or entry.refusal)]:
+        budgets.promote(connection, site_id, sorted(plainly_linked), budget)
+    for entry, row in pairs:
+        if entry.fallbacks and not row.fallbacks:
+            visits.change(connection, row.id, fallbacks="\n".join(entry.fallbacks))
 
 
 def _is_nearer(entry: Entry, known_depth: int) -> bool:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, case, exists, func, or_, select
 
-from db.ledger.seeding import STOPPED, in_crawl
+from db.ledger.seeding import NO_BROWSER, STOPPED, in_crawl
 from db.schema import (
     DONE,
     FAILED,
@@ -99,13 +99,22 @@ def problems(
     states: Sequence[str] = (FAILED, SKIPPED),
     limit: int | None = None,
 ) -> Iterator[Problem]:
-    """Failed URLs, then skipped ones, each in the order in which they were found."""
+    """Failed URLs, then skipped ones, each in the order in which they were found.
+
+    A page that could not be rendered in full is done, and is listed as skipped, for the part of it that was.
+    """
+    is_unrendered = (urls.c.state == DONE) & (
+        urls.c.reason.startswith("rendering ") | urls.c.reason.startswith(NO_BROWSER)
+    )
+    state = case((urls.c.state == DONE, SKIPPED), else_=urls.c.state).label("state")
     page = urls.alias()
     query = (
-        select(*urls.c["url", "kind", "state", "reason", "attempts"], page.c.url.label("found_on"))
+        select(state, *urls.c["url", "kind", "reason", "attempts"], page.c.url.label("found_on"))
         .outerjoin(page, page.c.id == urls.c.found_on)
-        .where(urls.c.state.in_(states), urls.c.reason.is_not(None), *which)
-        .order_by(urls.c.state, urls.c.id)
+        .where(
+            or_(urls.c.state.in_(states), *[is_unrendered] * (SKIPPED in states)), urls.c.reason.is_not(None), *which
+        )
+        .order_by(state, urls.c.id)
         .limit(limit)
     )
     for row in connection.execute(query):
@@ -113,7 +122,7 @@ def problems(
 
 
 def seed_problems(connection: Connection, crawl_id: int | None, limit: int) -> list[Problem]:
-    return list(problems(connection, urls.c.seed, *in_crawl(crawl_id), limit=limit))
+    return list(problems(connection, urls.c.seed, urls.c.state != DONE, *in_crawl(crawl_id), limit=limit))
 
 
 def reached_a_seed(connection: Connection, crawl_id: int | None) -> bool:
@@ -134,6 +143,24 @@ def was_stopped(connection: Connection, crawl_id: int | None) -> bool:
 def reason_for_waiting(connection: Connection, crawl_id: int | None) -> str | None:
     waiting = select(urls.c.reason).where(urls.c.state == PENDING, urls.c.due_at > time.time(), *in_crawl(crawl_id))
     return connection.scalar(waiting.limit(1))
+
+
+def noted(connection: Connection, crawl_id: int | None, starts: Sequence[str]) -> dict[str, tuple[int, str]]:
+    """For each of these starts of a reason that some have: how many ended URLs have it, and one whole reason."""
+    place = case(*((urls.c.reason.startswith(start), number) for number, start in enumerate(starts))).label("place")
+    ended = (urls.c.state.in_((DONE, FAILED)), urls.c.reason.is_not(None), *in_crawl(crawl_id))
+    rows = select(place, urls.c.reason).where(*ended).subquery()
+    query = select(rows.c.place, func.count(), func.min(rows.c.reason)).where(rows.c.place.is_not(None))
+    found = connection.execute(query.group_by(rows.c.place).order_by(rows.c.place))
+    return {starts[number]: (count, reason) for number, count, reason in found}
+
+
+def sites_out_of(connection: Connection, crawl_id: int | None, kind: str) -> list[str]:
+    """The origins whose budget of `pages` or `images` has left some out."""
+    members = [sites.c.id.in_(select(crawl_sites.c.site_id).where(crawl_sites.c.crawl_id == crawl_id))] * bool(crawl_id)
+    return list(
+        connection.scalars(select(sites.c.origin).where(sites.c[f"out_of_{kind}"], *members).order_by(sites.c.id))
+    )
 
 
 def commonest_reasons(

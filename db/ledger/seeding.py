@@ -13,6 +13,8 @@ from db.ledger.frontier import FETCHABLE, NO_VALIDATORS, Entry
 from db.schema import DONE, FAILED, IMAGE, PAGE, SKIPPED, TO_FETCH, crawl_sites, crawls, images, sites, urls
 
 STOPPED = "the crawl was stopped"
+NO_BROWSER = "built by JavaScript, and no browser was there to render it"
+NOT_SAMPLED = "its scripts may add to it, and no browser was there to find out"
 
 
 def begin(connection: Connection, options: dict[str, Any]) -> int:
@@ -126,21 +128,29 @@ def _seed_again(connection: Connection, owners: dict[int, int | None]) -> None:
     """A known URL becomes a seed, and is tried again if it gave nothing or was cut short by its depth."""
     again = or_(urls.c.state.in_((FAILED, SKIPPED)), urls.c.pruned & (urls.c.depth > 0), urls.c.archived)
     frontier.reopen(connection, urls.c.id.in_(owners), again, **NO_VALIDATORS)
-    promote = update(urls).where(urls.c.id == bindparam("row")).values(seed=True, depth=0, site_id=bindparam("site"))
+    promote = update(urls).where(urls.c.id == bindparam("row"))
+    promote = promote.values(seed=True, depth=0, low_priority=False, site_id=bindparam("site"))
     connection.execute(promote, [{"row": row, "site": site} for row, site in owners.items()])
 
 
 def _reopen_for_new_rules(connection: Connection, crawl_id: int, which: ColumnElement[bool]) -> None:
-    """Take up what was stopped or only archived and, where the rules differ, what the old rules left out."""
+    """Take up what was stopped, only archived or left for a browser, and what other rules left out."""
     within = urls.c.site_id.in_(select(sites.c.id).where(which))
     resume(connection, within)
     frontier.reopen(connection, within, urls.c.archived)
+    had_no_browser = or_(urls.c.reason.startswith(NO_BROWSER), urls.c.reason.startswith(NOT_SAMPLED))
+    frontier.reopen(connection, within, urls.c.state == DONE, had_no_browser, **NO_VALIDATORS)
     used = or_(crawls.c.id == crawl_id, crawls.c.id.in_(select(sites.c.crawl_id).where(which)))
     options = dict(connection.execute(select(crawls.c.id, crawls.c.options).where(used)).all())
     if differing := [id_ for id_, theirs in options.items() if theirs != options[crawl_id]]:
-        changed = urls.c.site_id.in_(select(sites.c.id).where(which, sites.c.crawl_id.in_(differing)))
-        left_out = or_(urls.c.state == SKIPPED, (urls.c.state == DONE) & urls.c.pruned)
+        theirs = (which, sites.c.crawl_id.in_(differing))
+        changed = urls.c.site_id.in_(select(sites.c.id).where(*theirs))
+        is_short = or_(urls.c.pruned, (urls.c.kind == PAGE) & urls.c.reason.is_not(None))
+        if any(options[id_]["rules"].get("render") == "never" for id_ in differing):
+            is_short |= urls.c.template.is_not(None)
+        left_out = or_(urls.c.state == SKIPPED, (urls.c.state == DONE) & is_short)
         frontier.reopen(connection, changed, left_out, **NO_VALIDATORS)
+        connection.execute(update(sites).where(*theirs).values(out_of_pages=False, out_of_images=False))
 
 
 def _branch(connection: Connection, which: ColumnElement[bool], changes: dict[str, Any]) -> None:

@@ -17,7 +17,7 @@ _own_site = sites.alias()
 _NEXT_ID = (
     select(urls.c.id)
     .where(TO_FETCH, urls.c.lane_id == bindparam("lane"), urls.c.due_at <= bindparam("now"))
-    .order_by(urls.c.depth, urls.c.id)
+    .order_by(urls.c.low_priority, urls.c.depth, urls.c.id)
     .limit(1)
     .correlate(None)
     .scalar_subquery()
@@ -25,7 +25,7 @@ _NEXT_ID = (
 _NEXT = (
     select(
         *urls.c["id", "url", "kind", "seed", "depth", "attempts", "etag", "last_modified", "found_on", "site_id"],
-        urls.c.lane_id,
+        *urls.c["lane_id", "low_priority", "rendered", "template", "fallbacks"],
         _referrer.c.url.label("referer"),
         sites.c.origin.label("site"),
         sites.c.crawl_id,
@@ -60,6 +60,10 @@ class Visit:
     found_on: int | None
     site_id: int
     lane_id: int
+    low_priority: bool
+    rendered: bool
+    template: str | None
+    fallbacks: str | None
     referer: str | None
     site: str
     crawl_id: int

@@ -11,7 +11,7 @@ from workers.redis.rate_limit import RedisRateLimiter
 @pytest.fixture
 def visit(redis_server):
     """Visits a URL as if its own origin were the seed's."""
-    visitor = Visitor(RedisRateLimiter(redis_server.client), RedisCache(redis_server.client))
+    visitor = Visitor(RedisRateLimiter(redis_server.client), RedisCache(redis_server.client, 10**7))
 
     def run(url, kind="page", rules=None, **target):
         home = target.setdefault("site", urls.origin(url))

@@ -168,7 +168,13 @@ def test_the_type_is_taken_from_the_bytes(visit, site):
 
 
 def test_a_shell_for_scripts_says_so(visit, site):
-    assert "JavaScript" in visit(site.put("/", "<div id=app></div><script src=app.js></script>")).note
+    furniture = f"<link rel=icon href=i.png><meta property=og:image content=o.png><footer>{'About us. ' * 900}</footer>"
+    shell = site.put("/", f"<div id=app></div><script src=app.js></script>{furniture}")
+    assert visit(shell).scripts.build_the_page
+    assert "JavaScript" in visit(shell, rules={"render": "never"}).note
+    article = f"<p>{'Words. ' * 100}<script type=application/ld+json>{{}}</script>"
+    assert not visit(site.put("/a", f"{article}<script src=//www.googletagmanager.com/gtag/js></script>")).scripts
+    assert not visit(site.put("/b", f"{article}<script src=menu.js></script>")).scripts.build_the_page
 
 
 def test_sitemaps_from_robots_indexes_gzip_text_and_image_entries(visit, site):

@@ -3,6 +3,7 @@ import ssl
 import time
 import zlib
 from email.utils import formatdate
+from random import Random
 
 import brotli
 import pytest
@@ -179,5 +180,61 @@ def test_a_private_certificate_authority(visit, redis_server, tmp_path, monkeypa
         url = site.put("/", "<p>secure")
         assert "bad TLS certificate" in visit(url).reason
         monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ca.pem"))
-        visitor = Visitor(RedisRateLimiter(redis_server.client), RedisCache(redis_server.client))
+        visitor = Visitor(RedisRateLimiter(redis_server.client), RedisCache(redis_server.client, 10**7))
         assert visitor.visit(Target(url, "page", site.origin), Rules("inkdex", allow_private=True)).text == "secure"
+
+
+def test_every_interim_answer_is_read_past(visit, site):
+    def hinting(request):
+        request.wfile.write(b"HTTP/1.1 103 Early Hints\r\nLink: </a.css>\r\n\r\nHTTP/1.1 102 Processing\r\n\r\n")
+        request.answer(b"<html>" + request.path.encode())
+
+    assert [visit(site.handle(path, hinting)).text for path in ("/one", "/two")] == ["/one", "/two"]
+
+
+@pytest.mark.parametrize("path", ["/a?k=a%2fb", "/a?k=a%2Fb&off=50%", "/%7e/a|b?x=[1]&y={z}", "/a?"])
+def test_a_url_is_sent_as_it_is_written(visit, site, path):
+    assert visit(site.put(path, "<p>signed")).text == "signed"
+
+
+@pytest.mark.parametrize(("encoding", "sent"), [("latin-1", "/caf%E9"), ("utf-8", "/caf%C3%A9")])
+def test_a_location_keeps_its_bytes(visit, site, encoding, sent):
+    site.put(sent, "<p>there")
+    assert visit(site.redirect("/", "/café".encode(encoding).decode("latin-1"))).text == "there"
+
+
+def test_hundreds_of_headers(visit, site):
+    assert visit(site.put("/", "<p>many", headers={f"X-{number}": "1" for number in range(300)})).text == "many"
+
+
+@pytest.mark.parametrize(
+    ("agent", "is_us"), [("inkdex/0.1.0", True), ("InkDex", True), ("ink", False), ("inkdex2", False)]
+)
+def test_a_robots_group_is_for_its_whole_product_token(visit, site, agent, is_us):
+    site.put("/robots.txt", f"User-agent: {agent}\rDisallow: /".encode())
+    assert (visit(site.put("/", "<p>")) == FORBIDDEN) == is_us
+
+
+def test_the_cache_stays_under_its_cap_and_keeps_what_is_in_use(redis_server):
+    cache, random = RedisCache(redis_server.client, 100_000), Random(0)
+    for number in range(100):
+        cache.put(f"robots {number}", random.randbytes(10_000), 60)
+        assert cache.get("robots 0")
+    assert cache.get("robots 99") and not cache.get("robots 1")
+    assert sum(map(redis_server.client.memory_usage, redis_server.client.keys())) < 130_000
+
+
+def test_a_renewed_cookie_replaces_the_given_one_for_every_worker(visit, site, other_site, redis_server):
+    rules = {"headers": (("Cookie", "session=given; theme=dark"),), "allow_private": True}
+    site.put("/robots.txt", b"", headers={"Set-Cookie": "session=anonymous"})
+    visit(site.put("/a", "<p>", headers={"Set-Cookie": "session=renewed; Path=/"}), rules=rules)
+    another = Visitor(RedisRateLimiter(redis_server.client), RedisCache(redis_server.client, 10**7))
+    another.visit(Target(site.put("/b", "<p>"), "page", site.origin), Rules("inkdex/1", delay=0, **rules))
+    assert [seen.headers["Cookie"] for seen in site.log] == [
+        None,
+        "session=given; theme=dark",
+        "session=renewed; theme=dark",
+    ]
+    with Site() as same_host:
+        visit(same_host.put("/a.png", IMAGE), "image", rules, site=site.origin)
+        assert not same_host.requests("/a.png")[0].headers["Cookie"]

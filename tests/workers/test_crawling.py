@@ -162,7 +162,7 @@ def test_the_delay_holds_between_all_requests_to_a_host(hands, site):
 
 def test_the_report_says_why_nothing_was_found(hands, site, other_site):
     assert "HTTP 403" in hands.crawl(site.put("/shut", status=403)).remarks[0]
-    assert "JavaScript" in hands.crawl(site.put("/", "<script src=app.js></script>")).remarks[-1]
+    assert "JavaScript" in hands.crawl(site.put("/", "<script src=app.js></script>"), render="never").remarks[-1]
     other_site.put("/robots.txt", b"User-agent: *\nDisallow: /")
     assert "robots.txt" in hands.crawl(other_site.origin).remarks[0]
 

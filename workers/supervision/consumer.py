@@ -10,7 +10,7 @@ import sys
 import warnings
 from contextlib import suppress
 
-from billiard.process import active_children
+import psutil
 
 from workers.config import ABANDON, CONFIG_VARIABLE, READS, Config
 from workers.supervision import logs
@@ -48,9 +48,10 @@ def main(queues: str, concurrency: str) -> None:
 
 
 def _abandon(*_: object) -> None:
-    """Exit at once, with no reader left behind. Even Celery's cold shutdown takes two seconds."""
-    for reader in active_children():
-        os.kill(reader.pid, signal.SIGKILL)
+    """Exit at once, with no reader or browser left behind. Even Celery's cold shutdown takes two seconds."""
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()
     with suppress(ChildProcessError):  # when none is left
         while True:
             os.wait()

@@ -15,6 +15,7 @@ from workers.config import ABANDON, QUEUES, ClusterError
 from workers.context import WorkerContext
 from workers.redis import broker, queue_server
 from workers.supervision import node
+from workers.supervision.consumers import Consumers
 from workers.supervision.processes import ProcessGroup
 
 START_SECONDS = 20
@@ -26,7 +27,7 @@ class EmbeddedCluster:
         self._context = context
         self._home = home
         self._readers = readers
-        self._group: ProcessGroup | None = None
+        self._consumers: Consumers | None = None
         self._stack = ExitStack()
         self._lock = (home / "cluster.lock").open("w")
         self.log_path = home / "workers.log"
@@ -34,8 +35,8 @@ class EmbeddedCluster:
     def tend(self) -> None:
         """Call this often: it starts the cluster if nobody runs it, and restarts whatever has died."""
         try:
-            if self._group:
-                self._group.revive()
+            if self._consumers:
+                self._consumers.tend()
             elif self._take_lock():
                 self._start()
         except ClusterError as error:
@@ -56,15 +57,18 @@ class EmbeddedCluster:
         database, later = self._context.database, self._stack.callback
         database.write(leases.take_back, held_too=True)
         path = queue_server.socket_path(self._home)
-        self._group = group = ProcessGroup(self._stack.enter_context(self.log_path.open("w")), [self._lock.fileno()])
+        group = ProcessGroup(self._stack.enter_context(self.log_path.open("w")), [self._lock.fileno()])
         later(database.write, leases.refund)
         later(path.unlink, missing_ok=True)
+        afterwards = self._stack.enter_context(ExitStack())
         later(group.close)
-        consumers = node.start_consumers(group, self._context.config, QUEUES, self._readers)  # the slowest to start
-        later(group.end, consumers, ABANDON, STOP_SECONDS)  # nothing under way is worth waiting for
+        queues = node.servable(QUEUES, self._context.config)
+        self._consumers = Consumers(group, self._context, queues, self._readers)  # the slowest to start
+        afterwards.callback(self._consumers.remove_scratch)
+        later(group.end, self._consumers.names, ABANDON, STOP_SECONDS)  # nothing under way is worth waiting for
         group.start("queue server", queue_server.command(path, self._home), os.environ)
         self._await_server(group)
-        later(node.start_dispatcher(self._context, QUEUES, self._readers).stop)
+        later(node.start_dispatcher(self._context, queues, self._readers, alone=True).stop)
 
     def _await_server(self, group: ProcessGroup) -> None:
         deadline = time.monotonic() + START_SECONDS

@@ -1,63 +1,53 @@
 """One machine's share of a cluster: Celery workers for the chosen queues, and a dispatcher."""
 
-import json
 import os
 import signal
 import socket
-import sys
 import threading
 from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import asdict
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
-from pipeline.cores import ONE_THREAD, usable_cores
-from workers.config import CONFIG_VARIABLE, READS, Config
+from crawler.rendering.locate import find_browser
+from workers.config import READS, RENDERS, Config
 from workers.context import WorkerContext
 from workers.redis.broker import Worker
+from workers.supervision.consumers import Consumers
 from workers.supervision.processes import ProcessGroup
 
 if TYPE_CHECKING:
     from workers.dispatcher import Dispatcher
 
-FEW_CORES = 2  # with no more, a second fetching process would have no core to itself, and only cost its start-up
-TEND_SECONDS = 0.5
+TEND_SECONDS = 0.25
 GRACE_SECONDS = 25  # inside the 30 s that Kubernetes gives; what is left then is handed on by its lease
+
+
+def servable(queues: Sequence[str], config: Config) -> tuple[str, ...]:
+    """Rendering takes a browser."""
+    return tuple(queue for queue in queues if queue != RENDERS or find_browser(config.browser))
 
 
 def serve(context: WorkerContext, queues: Sequence[str], readers: int, stop: threading.Event) -> None:
     """Work in a cluster until `stop` is set, then let the tasks under way finish."""
-    with closing(ProcessGroup()) as group:
-        consumers = start_consumers(group, context.config, queues, readers)
+    with ExitStack() as afterwards, closing(ProcessGroup()) as group:
+        consumers = Consumers(group, context, servable(queues, context.config), readers)
+        afterwards.callback(consumers.remove_scratch)
         dispatcher = start_dispatcher(context, queues, readers)
         try:
             while not stop.wait(TEND_SECONDS):
-                group.revive()
+                consumers.tend()
         finally:
             dispatcher.stop()
-            group.end(consumers, signal.SIGTERM, GRACE_SECONDS)
+            group.end(consumers.names, signal.SIGTERM, GRACE_SECONDS)
 
 
-def start_consumers(group: ProcessGroup, config: Config, queues: Sequence[str], readers: int) -> list[str]:
-    """Returns their names, which are their queues."""
-    environment = {**os.environ, **ONE_THREAD, CONFIG_VARIABLE: json.dumps(asdict(config)), "C_FORCE_ROOT": "1"}
-    fetching = [queue for queue in queues if queue != READS]
-    if fetching and usable_cores() <= FEW_CORES:
-        fetching = [",".join(fetching)]
-    for name in (names := [*fetching, *(queue for queue in queues if queue == READS)]):
-        concurrency = readers if name == READS else config.fetch_threads * len(name.split(","))
-        # -P keeps a folder named `db` or `workers` in the current directory from being imported in place of ours.
-        group.start(
-            name, [sys.executable, "-P", "-m", "workers.supervision.consumer", name, str(concurrency)], environment
-        )
-    return names
-
-
-def start_dispatcher(context: WorkerContext, queues: Sequence[str], readers: int) -> "Dispatcher":
+def start_dispatcher(context: WorkerContext, queues: Sequence[str], readers: int, alone: bool = False) -> "Dispatcher":
+    """One that is `alone` waits for no other worker to appear."""
     from workers.app import make_app  # Celery is slow to load, so the consumers are started before it
     from workers.dispatcher import Dispatcher
 
-    worker = Worker(f"{socket.gethostname()}:{os.getpid()}", tuple(queues), readers if READS in queues else 0)
-    dispatcher = Dispatcher(context, make_app(context.config), worker)
+    name = f"{socket.gethostname()}:{os.getpid()}"
+    worker = Worker(name, servable(queues, context.config), readers if READS in queues else 0)
+    dispatcher = Dispatcher(context, make_app(context.config), worker, alone)
     dispatcher.start()
     return dispatcher

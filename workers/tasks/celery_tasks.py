@@ -13,8 +13,8 @@ from billiard.exceptions import WorkerLostError
 from celery import Task, shared_task, signals
 from celery.worker.request import Request
 
-from db.ledger.leases import IMAGE_LANES, PAGE_LANES
-from workers.config import DOWNLOADS, PAGES, READS
+from db.ledger.leases import IMAGE_LANES, PAGE_LANES, RENDER_LANES
+from workers.config import DOWNLOADS, PAGES, READS, RENDERS
 from workers.context import WorkerContext, outages_logged
 from workers.redis import broker
 from workers.redis.broker import LostRead
@@ -23,17 +23,28 @@ from workers.tasks import reading
 if TYPE_CHECKING:
     from workers.tasks.fetching import Fetcher
 
-TASKS = {PAGES: "inkdex.fetch_pages", DOWNLOADS: "inkdex.download_images", READS: "inkdex.read_image"}
+TASKS = {
+    PAGES: "inkdex.fetch_pages",
+    DOWNLOADS: "inkdex.download_images",
+    READS: "inkdex.read_image",
+    RENDERS: "inkdex.render_pages",
+}
 
 
 class _TaskContext(WorkerContext):
-    """One that fetches too, when first asked to."""
+    """One that fetches and renders too, when first asked to."""
 
     @cached_property
     def fetcher(self) -> "Fetcher":
         from workers.tasks.fetching import Fetcher
 
         return Fetcher(self)
+
+    @cached_property
+    def renderer(self) -> "Fetcher":
+        from workers.tasks.rendering import RenderingFetcher
+
+        return RenderingFetcher(self)
 
 
 _contexts: dict[int, _TaskContext] = {}  # by process id, as connections must be made after a fork
@@ -74,6 +85,12 @@ def fetch_pages(task: Task, lane_id: int) -> None:
 def download_images(task: Task, lane_id: int) -> None:
     with outages_logged():
         _context(task).fetcher.take_turn(IMAGE_LANES, lane_id)
+
+
+@shared_task(name=TASKS[RENDERS], bind=True)
+def render_pages(task: Task, lane_id: int) -> None:
+    with outages_logged():
+        _context(task).renderer.take_turn(RENDER_LANES, lane_id)
 
 
 @shared_task(name=TASKS[READS], bind=True, Request=_WatchedRequest)

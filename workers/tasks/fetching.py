@@ -6,12 +6,14 @@ from dataclasses import replace
 
 from redis import RedisError
 from sqlalchemy import Connection
+from sqlalchemy.exc import OperationalError
 
 from crawler.http.addresses import is_private_origin
 from crawler.outcomes import Failed, Outcome, Postponed, Target, Validators
+from crawler.rules import Rules
 from crawler.visit import Visitor
-from db.ledger import leases, seeding, visits
-from db.ledger.leases import IMAGE_LANES, Lease, Work
+from db.ledger import budgets, leases, renders, seeding, visits
+from db.ledger.leases import IMAGE_LANES, PAGE_LANES, Lease, Work
 from db.ledger.visits import Visit
 from db.schema import PAGE
 from workers.context import WorkerContext
@@ -25,7 +27,7 @@ from workers.tasks import recording
 log = logging.getLogger(__name__)
 
 TURN_SECONDS = 10.0  # then the lane goes to the back, so that hosts beyond the number of threads get their share
-ROOM_POLL_SECONDS = 0.2
+ROOM_POLL_SECONDS, RENDER_POLL_SECONDS = 0.2, 0.5
 
 
 class Fetcher:
@@ -33,7 +35,9 @@ class Fetcher:
         self._context = context
         self._database = context.database
         self._config = context.config
-        self._visitor = Visitor(RedisRateLimiter(context.redis), RedisCache(context.redis))
+        self._visitor = Visitor(
+            RedisRateLimiter(context.redis), RedisCache(context.redis, context.config.max_cache_bytes)
+        )
 
     def take_turn(self, work: Work, lane_id: int) -> None:
         lease = self._database.write(leases.claim, work, lane_id, self._config.lease_seconds)
@@ -65,6 +69,21 @@ class Fetcher:
         return following
 
     def _visit(self, visit: Visit, plan: Plan) -> Outcome:
+        try:
+            return self._visitor.visit(
+                *self._target_and_rules(visit, plan), lambda scripts: self._pays(visit, recording.template_of(scripts))
+            )
+        except (RedisError, OperationalError):
+            raise
+        except Exception as error:  # a fault of ours costs this URL, never its lane
+            log.exception("fetching %s", visit.url)
+            return Failed(f"internal error: {type(error).__name__}")
+
+    def _pays(self, visit: Visit, template: str) -> bool:
+        """Whether to render it. Each route of an application is a page that only a browser can see."""
+        return visit.rendered or "#" in visit.url or self._database.read(renders.pays, visit.site_id, template)
+
+    def _target_and_rules(self, visit: Visit, plan: Plan) -> tuple[Target, Rules]:
         target = Target(
             visit.url,
             "page" if visit.kind == PAGE else "image",
@@ -75,14 +94,7 @@ class Fetcher:
             visit.referer,
             Validators(visit.etag, visit.last_modified),
         )
-        rules = plan.rules if visit.site_seeded else replace(plan.rules, headers=())
-        try:
-            return self._visitor.visit(target, rules)
-        except RedisError:
-            raise
-        except Exception as error:  # a fault of ours costs this URL, never its lane
-            log.exception("fetching %s", visit.url)
-            return Failed(f"internal error: {type(error).__name__}")
+        return target, plan.rules if visit.site_seeded else replace(plan.rules, headers=())
 
     def _trusted(self, visit: Visit) -> frozenset[str]:
         """A seed's name is resolved once: one that was public then gains no trust by turning private."""
@@ -107,11 +119,24 @@ class Fetcher:
             return frozenset(), None
         after = recording.FollowUp()
         if visits.still_wanted(connection, visit):
-            after = recording.record(connection, visit, outcome, plan, self._config)
+            after = self._record(connection, visit, outcome, plan)
         return after.wanted, self._advance(connection, lease, go_on and not after.rest_until, after.rest_until)
 
+    def _record(self, connection: Connection, visit: Visit, outcome: Outcome, plan: Plan) -> recording.FollowUp:
+        return recording.record(connection, visit, outcome, plan, self._config)
+
     def _advance(self, connection: Connection, lease: Lease, go_on: bool, rest_until: float = 0.0) -> Visit | None:
-        if go_on and (visit := visits.take(connection, lease.id, self._config.max_attempts)):
-            return visit
+        while go_on and (visit := visits.take(connection, lease.id, self._config.max_attempts)):
+            if not visit.low_priority:
+                return visit
+            if lease.work is PAGE_LANES and renders.are_waiting(
+                connection, visit.origin
+            ):  # they may bring better links
+                visits.hand_back(connection, visit)
+                rest_until = time.time() + RENDER_POLL_SECONDS
+                break
+            if budgets.promote(connection, visit.site_id, [visit.id], self._context.plan(visit.crawl_id).budget):
+                return visit
+            budgets.drop_last_in_line(connection, visit.site_id)
         leases.release_lane(connection, lease, rest_until)
         return None

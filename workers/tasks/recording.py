@@ -1,13 +1,15 @@
 """Writing what the crawler found into the ledger."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from sqlalchemy import Connection
 
 from crawler import urls
-from crawler.outcomes import Download, Failed, Outcome, Page, Postponed, Skipped, Unchanged
-from db.ledger import frontier, pages, readings, seeding, visits
+from crawler.outcomes import Download, Failed, Outcome, Page, Postponed, Scripts, Skipped, Unchanged
+from db import schema
+from db.ledger import fallbacks, frontier, pages, readings, renders, seeding, visits
 from db.ledger.frontier import Entry, key_of
 from db.ledger.pages import Content, Shown
 from db.ledger.visits import Visit
@@ -27,8 +29,12 @@ class FollowUp:
     rest_until: float = 0.0  # when its lane may go on
 
 
-def entry_for(kind: str, url: str, depth: int = 0, refusal: str | None = None) -> Entry:
-    return Entry(kind, url, urls.origin(url), urls.host(url), depth, refusal)
+def entry_for(kind: str, url: str, depth: int = 0, refusal: str | None = None, **more: Any) -> Entry:
+    return Entry(kind, url, urls.origin(url), urls.host(url), depth, refusal, **more)
+
+
+def template_of(scripts: Scripts) -> str:
+    return renders.SHELL * scripts.build_the_page + scripts.template
 
 
 def bytes_of(outcome: Outcome) -> list[bytes]:
@@ -39,12 +45,18 @@ def bytes_of(outcome: Outcome) -> list[bytes]:
 
 def content_of(page: Page) -> Content:
     entries = [
-        *(entry_for(PAGE, link.url, link.depth) for link in page.links),
-        *(entry_for(IMAGE, each.url) if each.data is None else Entry(IMAGE, each.url) for each in page.images),
+        *(entry_for(PAGE, link.url, link.depth, low_priority=link.low_priority) for link in page.links),
+        *(
+            Entry(IMAGE, each.url)
+            if each.url.startswith("data:")
+            else entry_for(IMAGE, each.url, fallbacks=each.fallbacks)
+            for each in page.images
+        ),
         *(Entry(bad.kind, bad.url, refusal=bad.reason) for bad in page.bad_links),
     ]
     shown = [Shown(image.url, image.alt, image.page) for image in page.images]
-    return Content(page.title, page.text, entries, shown, page.pruned, page.partial, page.note, **vars(page.validators))
+    known = {"template": page.scripts and template_of(page.scripts), **vars(page.validators)}
+    return Content(page.title, page.text, entries, shown, page.pruned, page.partial, page.note, **known)
 
 
 def record(connection: Connection, visit: Visit, outcome: Outcome, plan: Plan, config: Config) -> FollowUp:
@@ -57,6 +69,7 @@ def record(connection: Connection, visit: Visit, outcome: Outcome, plan: Plan, c
             visits.unchanged(connection, visit)
         case Skipped(reason):
             visits.skip(connection, visit.id, reason)
+            _fall_back(connection, visit)
         case Postponed(seconds):
             visits.hand_back(connection, visit)
             return FollowUp(rest_until=time.time() + seconds)
@@ -66,7 +79,7 @@ def record(connection: Connection, visit: Visit, outcome: Outcome, plan: Plan, c
 
 
 def record_inline_images(connection: Connection, page: Page, ids: dict[bytes, int], crawl_id: int) -> frozenset[str]:
-    """Queue a page's data: URIs for reading, and return the digests of those that need it."""
+    """Queue the images whose bytes came with a page for reading, and return the digests of those that need it."""
     inline = {ids.get(key_of(IMAGE, image.url)): image.data for image in page.images if image.data is not None}
     if not inline:
         return frozenset()
@@ -77,13 +90,17 @@ def record_inline_images(connection: Connection, page: Page, ids: dict[bytes, in
 
 def _record_page(connection: Connection, visit: Visit, page: Page, plan: Plan) -> frozenset[str]:
     page_id, site_id = visit.id, visit.site_id
+    final = entry_for(PAGE, page.url, visit.depth)
+    if visit.seed and (home := page.home or final.origin) and home != visit.site:
+        site_id = seeding.other_site(connection, visit.crawl_id, home, visit.site_id)
     if (visit.kind, visit.url) != (PAGE, page.url):
-        final = entry_for(PAGE, page.url, visit.depth)
-        if visit.seed and final.origin and final.origin != visit.site:
-            site_id = seeding.other_site(connection, visit.crawl_id, final.origin, visit.site_id)
         page_id = frontier.ensure(connection, final, site_id, found_on=visit.found_on)
         visits.lead_on(connection, visit, page_id)
+    if page.awaits_browser and renders.was_rendered(connection, page_id):
+        page = replace(page, partial=True)  # what its scripts showed stays until they have run again
     ids = pages.record(connection, page_id, site_id, content_of(page), plan.budget)
+    if page.awaits_browser:
+        renders.enqueue(connection, page_id, final)
     return record_inline_images(connection, page, ids, visit.crawl_id)
 
 
@@ -95,10 +112,17 @@ def _record_download(connection: Connection, visit: Visit, download: Download, p
         visits.void(connection, visit.id, DONE, None)
         if visit.found_on:
             pages.show(connection, visit.found_on, url_id)
+    if visit.fallbacks:
+        fallbacks.stand_down(connection, visit.id)
     sha256 = digest(download.data)
     by = plan.recipe.label if plan.reread else None
     wanted = readings.downloaded(connection, url_id, sha256, visit.crawl_id, by=by, **vars(download.validators))
     return frozenset([sha256] if wanted else [])
+
+
+def _fall_back(connection: Connection, visit: Visit) -> None:
+    if visit.fallbacks:
+        fallbacks.stand_in(connection, schema.urls.c.id == visit.id)
 
 
 def _record_failure(connection: Connection, visit: Visit, failure: Failed, config: Config) -> float:
@@ -115,4 +139,6 @@ def _record_failure(connection: Connection, visit: Visit, failure: Failed, confi
         visits.fail(connection, visit.id, failure.reason)
         if failure.host_down:
             visits.charge_lane(connection, visit, failure.reason, config.max_attempts)
+            fallbacks.stand_in(connection, schema.urls.c.lane_id == visit.lane_id)
+    _fall_back(connection, visit)
     return now + failure.retry_after if failure.retry_after else 0.0

@@ -1,0 +1,54 @@
+"""The Celery processes that serve one machine's queues."""
+
+import json
+import os
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+
+from redis import RedisError
+
+from pipeline.cores import ONE_THREAD, usable_cores
+from workers.config import CONFIG_VARIABLE, DOWNLOADS, PAGES, READS, RENDERS
+from workers.context import WorkerContext
+from workers.supervision.processes import ProcessGroup
+
+FEW_CORES = 2  # with no more, a second fetching process would have no core to itself, and only cost its start-up
+
+
+class Consumers:
+    """The one for rendering starts when a page first waits for it, so other crawls never pay for it."""
+
+    def __init__(self, group: ProcessGroup, context: WorkerContext, queues: Sequence[str], readers: int) -> None:
+        self._group, self._context = group, context
+        self._may_render = RENDERS in queues
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self.names: list[str] = []  # which are their queues
+        fetching = [queue for queue in queues if queue in (PAGES, DOWNLOADS)]
+        for name in [",".join(fetching)] if fetching and usable_cores() <= FEW_CORES else fetching:
+            self._start(name, context.config.fetch_threads * len(name.split(",")))
+        if READS in queues:
+            self._start(READS, readers)
+
+    def tend(self) -> None:
+        self._group.revive()
+        with suppress(RedisError):
+            if self._may_render and RENDERS not in self.names and self._context.redis.llen(RENDERS):
+                self._scratch = tempfile.TemporaryDirectory(prefix="inkdex-", ignore_cleanup_errors=True)
+                browsers = self._context.config.browsers or max(usable_cores() // 2, 2)
+                self._start(RENDERS, browsers, TMPDIR=self._scratch.name)
+
+    def remove_scratch(self) -> None:
+        """A browser that is killed leaves its profile behind."""
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def _start(self, name: str, concurrency: int, **more: str) -> None:
+        config = json.dumps(asdict(self._context.config))
+        environment = {**os.environ, **ONE_THREAD, CONFIG_VARIABLE: config, "C_FORCE_ROOT": "1", **more}
+        # -P keeps a folder named `db` or `workers` in the current directory from being imported in place of ours.
+        command = [sys.executable, "-P", "-m", "workers.supervision.consumer", name, str(concurrency)]
+        self._group.start(name, command, environment)
+        self.names.append(name)
