@@ -47,4 +47,6 @@ def plant(
 def _entry(seed: Seed | BadSeed) -> Entry:
     if isinstance(seed, Seed):
         return entry_for(seed.kind, seed.url)
-    return Entry(PAGE, seed.text, refusal=f"seed line {seed.line}: {seed.reason}" if seed.line else seed.reason)
+    if seed.unit == "list":  # a row is known by its text, and several sheets or files may be refused
+        return Entry(PAGE, seed.part or seed.text, refusal=f"seed list: {seed.reason}")
+    return Entry(PAGE, seed.text, refusal=f"seed {seed.place}: {seed.reason}" if seed.place else seed.reason)

@@ -1,6 +1,7 @@
 """`inkdex crawl`."""
 
 import os
+import shlex
 import stat
 import sys
 from collections.abc import Iterator
@@ -37,10 +38,16 @@ def crawl(
         list[str] | None, Argument(metavar="[URL]...", help="Pages, images, sitemaps or host names.")
     ] = None,
     seeds: Annotated[
-        Path | None, Option("--seeds", metavar="FILE", help="A list or CSV file of URLs; - is standard input.")
+        Path | None,
+        Option(
+            "--seeds",
+            metavar="FILE",
+            help="A list of URLs: text, CSV, a workbook, JSON, bookmarks, a sitemap or a feed; - is standard input.",
+        ),
     ] = None,
     warc: Annotated[
-        list[Path] | None, Option("--warc", metavar="FILE", help="Index a web archive, with no network. Repeatable.")
+        list[Path] | None,
+        Option("--warc", metavar="FILE", help="Index a WARC, ARC or WACZ file, with no network. Repeatable."),
     ] = None,
     refresh: Annotated[bool, Option("--refresh", help="Revisit what is done, and index what has changed.")] = False,
     detach: options.Detach = False,
@@ -130,6 +137,7 @@ def _seeds(
     """None if no source of seeds was named and nothing is piped in."""
     from crawler.seeds import read_seeds
 
+    _refuse_files(urls)
     sources: list[Any] = [[url for url in urls if url != "-"]]
     if path and str(path) != "-":
         sources.append(read_seeds(stack.enter_context(_open(path, "seed list"))))
@@ -141,6 +149,17 @@ def _seeds(
             return None
         sources += [[first], piped]
     return chain.from_iterable(sources)
+
+
+def _refuse_files(urls: list[str]) -> None:
+    from crawler.seeds.filenames import ARCHIVE_PATH, names_a_file
+
+    if name := next((url for url in urls if url != "-" and names_a_file(url)), None):
+        flag = "--warc" if ARCHIVE_PATH.fullmatch(name) else "--seeds"
+        raise UsageError(
+            f"{name} names a file, not a site: use `inkdex crawl {flag} {shlex.quote(name)}`, "
+            "or start a site's name with https://"
+        )
 
 
 def _is_piped() -> bool:
@@ -162,7 +181,8 @@ def _plant(index: "Index", given: "Iterator[str | Seed | BadSeed]", refresh: boo
 
     planted = index.seed(given, refresh=refresh, on_batch=tell, **chosen)
     for bad in planted.bad_seeds[:BAD_SEEDS_SHOWN]:
-        say(f"skipped {f'line {bad.line}' if bad.line else 'the seed'} ({bad.text}): {bad.reason}")
+        what = bad.part or bad.text if bad.unit == "list" else f"{bad.place or 'the seed'} ({bad.text})"
+        say(f"skipped {what}: {bad.reason}")
     if (more := planted.bad_seed_count - BAD_SEEDS_SHOWN) > 0:
         say(f"and {counted(more, 'more bad seed')}; `inkdex errors` lists them")
     return planted

@@ -3,7 +3,7 @@ from contextlib import suppress
 from urllib.parse import urljoin
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from crawler import scope, urls
@@ -70,6 +70,8 @@ def test_any_markup_keeps_the_image_before_it(text):
 )
 def test_a_seed_list_reads_the_same_however_it_was_saved(listed, encoding, line_end, layout):
     heading, row = layout
+    if not heading and '"' not in row:  # with a delimiter in nearly every line, it is a table
+        assume(len(listed) == 1 or all(sum(mark in url for url in listed) < 0.8 * len(listed) for mark in ",;"))
     text = line_end.join(filter(None, [heading, *map(row.format, listed)]))
     assert seeds_of(text.encode(encoding)) == listed
 
