@@ -5,7 +5,9 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain, islice
+from typing import Any
 
 from crawler.seeds.decoding import LONGEST_LINE, Line
 from crawler.seeds.lines import ENDS_AS_FILE, is_blank, too_long, urls_in
@@ -34,7 +36,8 @@ def dialect_of(sample: Sequence[Line]) -> Dialect | None:
     """None if these first lines are not a table's. Commas and semicolons occur inside URLs, so it takes more."""
     best, best_worth = None, None
     for delimiter in DELIMITERS:
-        found = list(islice(_records(sample, delimiter), SAMPLE_ROWS))
+        first = islice(_records(sample, delimiter), SAMPLE_ROWS)
+        found = [(number, text, _stripped(cells)) for number, text, cells in first]
         rows = [cells for _, _, cells in found]
         if not any(len(row) > 1 for row in rows) or not (layout := layout_of(rows)):
             continue
@@ -43,7 +46,9 @@ def dialect_of(sample: Sequence[Line]) -> Dialect | None:
             continue
         width, count = Counter(len(cells) for _, _, cells in body).most_common(1)[0]
         is_headed = len(layout.headings) > 1 and (layout.is_named or len(layout.headings) == width)
-        if is_headed or (width > 1 and _is_table(body, delimiter, layout.column, count)):
+        if is_headed and f"{delimiter} " in found[layout.first - 1][1] and any(len(row) == 1 for _, _, row in body):
+            continue  # a title above a plain list
+        if is_headed or (width > 1 and _is_table(body, delimiter, layout.column)):
             stray_quotes = sum(cell.count('"') % 2 for row in rows for cell in row)
             worth = (is_headed and layout.is_named, is_headed, delimiter == "\t", -stray_quotes, count)
             if best_worth is None or worth > best_worth:
@@ -52,13 +57,15 @@ def dialect_of(sample: Sequence[Line]) -> Dialect | None:
 
 
 def read_table(lines: Iterable[Line], dialect: Dialect) -> Iterator[Entry]:
-    column, table = dialect.layout.column, Table(dialect.layout)
+    column, width, table = dialect.layout.column, dialect.width, Table(dialect.layout)
     records = _records(lines, dialect.delimiter)
-    yield from table.preamble((number, cells) for number, _, cells in islice(records, dialect.layout.first))
+    yield from table.preamble((number, _stripped(cells)) for number, _, cells in islice(records, dialect.layout.first))
     for number, text, cells in records:
         if len(text) > LONGEST_LINE:
             yield too_long((number, text))
-        elif len(cells) == dialect.width:
+        elif len(cells) == width > column and table.is_only_url(cells[column], text):
+            yield number, cells[column]
+        elif len(cells := _stripped(cells)) == width or not any(cells):
             yield from table.entries(number, cells)
         elif len(cells) == 1 or (column and looks_like_url(cells[0]) and not dialect.layout.headings):
             yield from urls_in(number, text)
@@ -68,28 +75,43 @@ def read_table(lines: Iterable[Line], dialect: Dialect) -> Iterator[Entry]:
             yield from table.entries(number, cells)
 
 
-def _is_table(body: Sequence[Record], delimiter: str, column: int, regular: int) -> bool:
+def _is_table(body: Sequence[Record], delimiter: str, column: int) -> bool:
     """For rows with no headings."""
     wide = [(text, cells) for _, text, cells in body if len(cells) > max(column, 1)]
     is_quoted = re.compile(rf'"[{delimiter}]|[{delimiter}] ?"').search
     if delimiter == "\t" or any(is_quoted(text) for text, _ in wide):
         return True
-    if column and any(not looks_like_url(cells[0]) and looks_like_url(cells[column]) for _, cells in wide):
-        return True
-    if column or regular < REGULAR_SHARE * len(body) or all(f"{cells[0]}{delimiter} " in text for text, cells in wide):
+    if column:
+        return any(not looks_like_url(cells[0]) and looks_like_url(cells[column]) for _, cells in wide)
+    # The rest read as well as lines do, unless something other than a URL is glued to the first cell.
+    glued = [(text, cells) for text, cells in wide if not (f"{cells[0]}{delimiter} " in text or "://" in cells[1])]
+    if not glued or len(wide) < REGULAR_SHARE * len(body):
         return False
-    if any(MEDIA_TYPE.fullmatch(cell) or DATE.fullmatch(cell) for _, cells in wide for cell in cells):
+    if any(MEDIA_TYPE.fullmatch(cell) or DATE.fullmatch(cell) for _, cells in glued for cell in cells):
         return True
-    if len(body) == 1:
-        return wide[0][1][0].endswith("/") and not _continues_url(*wide[0])
-    return not any(_continues_url(text, cells) for text, cells in wide)
+    if any(_continues_url(text, cells) for text, cells in glued):
+        return False
+    if any(_is_finished(cells[0]) for _, cells in glued):
+        return True
+    has_numbers = all(cells[1].isdigit() and not cells[0][-1:].isdigit() for _, cells in glued)
+    widths = Counter(len(cells) for _, cells in glued)
+    return len(glued) > 1 and (has_numbers or max(widths.values()) >= REGULAR_SHARE * len(glued))
+
+
+def _is_finished(url: str) -> bool:
+    """Whether it ends where a URL does: after its host, a folder or a file's name."""
+    return "/" not in url.split("//", 1)[-1] or url.endswith("/") or bool(ENDS_AS_FILE.search(url) and "?" not in url)
+
+
+def _stripped(cells: list[str]) -> list[str]:
+    return [cell.strip(WRAPPING) for cell in cells]
 
 
 def _continues_url(text: str, cells: list[str]) -> bool:
     """Whether what follows the first cell reads as more of its URL."""
-    if "=http" in cells[0] and FULL_URL.match(cells[1]):
-        return True
     rest = [cell for cell in cells[1:] if " " not in cell and not FULL_URL.match(cell)]
+    if "/" not in (address := cells[0].split("//", 1)[-1]):
+        return ":" in address and "@" in cells[1]  # in a password
     if ENDS_AS_FILE.search(cells[0]) and not any("=" in cell for cell in rest):
         return False
     is_path = any(re.search("[/=]", cell) or (ENDS_AS_FILE.search(cell) and cells[0][-1:] != "/") for cell in rest)
@@ -101,9 +123,8 @@ def _may_be_cut(text: str, cells: list[str], dialect: Dialect) -> bool:
     column, delimiter = dialect.layout.column, dialect.delimiter
     if delimiter == "\t" or not any(cells[dialect.width :]) or not looks_like_url(url := cells[column]):
         return False
-    is_open = "/" in url.split("//", 1)[-1] and not (url.endswith("/") or ENDS_AS_FILE.search(url))
     is_glued = f"{url}{delimiter}{cells[column + 1]}" in text and not FULL_URL.match(cells[column + 1])
-    return is_open and is_glued and text.count(f"{delimiter} ") < len(cells) - dialect.width
+    return is_glued and not _is_finished(url) and text.count(f"{delimiter} ") < len(cells) - dialect.width
 
 
 def _records(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
@@ -111,7 +132,7 @@ def _records(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
     source, ahead = iter(lines), deque[Line]()
     while line := ahead.popleft() if ahead else next(source, None):
         number, text = line
-        if not text[:1].isalnum() and is_blank(text.replace(delimiter, "")) and text.strip() != '"':
+        if not text[:1].isalnum() and is_blank(text):
             continue
         if '"' not in text or len(text) > LONGEST_LINE:
             cells = text.split(delimiter)
@@ -120,7 +141,7 @@ def _records(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
             if cells[-1].endswith("\n"):
                 text = _joined(text, source, ahead, delimiter) or _without_open_quote(text, cells[-1])
                 cells = _quoted_cells(text, delimiter)
-        yield number, text, [cell.strip(WRAPPING) for cell in cells]
+        yield number, text, cells
 
 
 def _joined(text: str, source: Iterator[Line], ahead: deque[Line], delimiter: str) -> str | None:
@@ -144,7 +165,13 @@ def _joined(text: str, source: Iterator[Line], ahead: deque[Line], delimiter: st
 
 
 def _quoted_cells(text: str, delimiter: str, *, strict: bool = False) -> list[str]:
-    return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True, strict=strict), [""])
+    return next(csv.reader([text], _csv_dialect(delimiter, strict)), [""])
+
+
+@cache
+def _csv_dialect(delimiter: str, strict: bool) -> Any:
+    """Making one takes longer than reading a row."""
+    return csv.reader([], delimiter=delimiter, skipinitialspace=True, strict=strict).dialect
 
 
 def _without_open_quote(text: str, open_cell: str) -> str:

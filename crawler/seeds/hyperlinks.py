@@ -50,7 +50,7 @@ def ods_sheets(package: ZipFile) -> list[SheetFacts]:
         height, column = int(element.get(f"{TABLE}number-rows-repeated", 1)), 0
         for cell in element:
             width = int(cell.get(f"{TABLE}number-columns-repeated", 1))
-            if len(cell) or any(name.endswith("}value-type") for name in cell.attrib):
+            if len(cell) or cell.get(f"{TABLE}formula") or any(name.endswith("}value-type") for name in cell.attrib):
                 sheets[-1].reach(row + height, column + width)
             formula = FORMULA.match(cell.get(f"{TABLE}formula", ""))
             if targets := [formula[1]] if formula else [link.get(XLINK, "") for link in cell.iter("{*}a")]:
@@ -78,7 +78,9 @@ def _xlsx_sheet(package: ZipFile, part: str) -> SheetFacts:
         return facts
     for element in _elements(package, part, "{*}row", "{*}hyperlink"):
         if element.tag.endswith("hyperlink"):
-            if (target := targets.get(element.get(RELATIONSHIP))) and (at := _position(element.get("ref", ""))):
+            target, at = targets.get(element.get(RELATIONSHIP)), _position(element.get("ref", ""))
+            if target and at:
+                facts.reach(at[0] + 1, at[1] + 1)
                 fragment = element.get("location")
                 facts.links[at[0]][at[1]] = f"{target}#{fragment}" if fragment else target
             continue

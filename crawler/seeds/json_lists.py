@@ -16,7 +16,8 @@ MOST_DEPTH, MOST_DOUBTFUL, LONGEST_TOKEN = 200, 10_000, 5_000_000
 STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 TOKEN = re.compile(
     rf"[ \t,]*+(?:(?P<key>{STRING})[ \t]*+:|(?P<string>{STRING})(?=[ \t]*+(?:[,\]}}\n]|\Z))|(?P<line>\n)"
-    r"|(?P<open>[\[{])|(?P<close>[\]}])|(?P<other>(?:-?\d[\d.eE+-]*+|true|false|null|NaN)(?=[\s,\]}]|\Z)|[\x1e\ufeff])"
+    r"|(?P<open>[\[{])|(?P<close>[\]}])|(?P<other>(?:-?\d[\d.eE+-]*+|true|false|null|NaN)(?=[\s,\]}]|\Z)|[\x1e\ufeff]"
+    r"|(?:```|//|#)[^\n]*+)"
     r'|(?P<bad>"[^"\n]*+|[^"\n\[\]{}]++)|\Z)'
 )
 VOCABULARY = ("@context", "@type", "$schema", "version")  # their values are URLs that name a format

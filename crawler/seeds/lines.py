@@ -8,10 +8,12 @@ from crawler.seeds.decoding import LONGEST_LINE, Line
 from crawler.seeds.seed import FULL_URL, WRAPPING, Entry, bad_seed, looks_like_host, looks_like_url
 
 # Nearly every line is one of these two, which need none of the care below.
-_URL = r"[\w.:-]++(?://[\w.:-]++)?+(?:[/?](?:[\w./:?=&%#~+@-]++|[,;](?=\w)(?!(?i:http|www))|\([\w%-]*+\))*+)?+"
+_URL = r"[\w.:-]++(?://[\w.:-]++)?+(?:[/?](?:[\w./:?=&%#~+@-]++|[,;](?=\w)(?!(?i:http|www)|[\w-]++\.[a-z])|\([\w%-]*+\))*+)?+"
 ONE_WORD = re.compile(_URL, re.ASCII)
 URL_AND_TITLE = re.compile(rf"(?=https?://)({_URL})(?<!:)[ \t]++[A-Z][^.:/&\]]*+", re.ASCII)
 COMMENT = re.compile(r"\s#(?!!?/)")
+BLANK = WRAPPING + "\x1a"
+FENCE = re.compile(r"```\w*\s*")
 BULLET = re.compile(r"(?:(?:[-*+•>]|\d{1,9}[.)]|\[[ xX]\])\s+)*")
 LINK_TARGET = re.compile(
     r"""\]\(\s*+(?:<([^<>]*+)>|((?:\\.|[^\s()\\]|\((?:[^\s()]|\([^\s()]*+\))*+\))*+))(?:\s++(?:"[^"]*+"|'[^']*+'))?\s*+\)"""
@@ -20,9 +22,11 @@ LINK_TEXT = re.compile(r"\[[^\[\]\0]*+\0")
 ESCAPE = re.compile(r"\\([!-/:-@\[-`{-~])")
 ENTITY = re.compile(r"&#?\w{1,8};")
 QUOTED_URL = re.compile(r"""["“<`](https?://[^"”<>`]*+)["”>`]""", re.IGNORECASE)
-SEPARATOR = re.compile(r"""\t|[,;|]\s|\s\||[，、；]|["'”>][,;|]""")
+SEPARATOR = re.compile(r"""\t|[,;|]\s|\s\||[，、；](?=\s|https?:|www\.)|["'”>][,;|]""")
 GLUE = re.compile(r"""[,;|](?=["']?(?:https?://|www\.))""", re.IGNORECASE)
-AFTER_HOST = re.compile(r"((?:\w+://)?[^/?#,;|]*+)[,;|]")
+AFTER_HOST = re.compile(r"(?!\w+://[^/?#@:]*+:[^/?#@]*+@)((?:\w+://)?[^/?#,;|，、；]*+)[,;|，、；]")
+BARE_GLUE = re.compile(r"[,;|](?=[a-z][a-z\d.-]*\.[a-z]{2,}(?:[/,;|]|$))")
+GLUED_TITLE = re.compile(r"(?<=\S)[,;|](?=[A-Z][a-z]* )")
 ANY_URL = re.compile(r"(?<![a-z])[a-z]{2,10}(?::/|(?<=http)//|(?<=https)//)", re.IGNORECASE)
 CLOSING = {")": "(", "]": "[", "}": "{"}
 ENDS_AS_FILE = re.compile(r"\.(?:jpe?g|png|gif|webp|avif|svg|bmp|tiff?|html?|php|aspx?|xml|pdf)(?:\?\S*)?$", re.I)
@@ -49,8 +53,9 @@ def read_lines(lines: Iterable[Line], *, is_markdown: bool = False) -> Iterator[
 
 
 def is_blank(text: str) -> bool:
-    """Or a comment."""
-    return text.lstrip(WRAPPING + "\x1a")[:1] in ("", "#")
+    """Or a comment, or the fence of a Markdown code block."""
+    first = text.lstrip(BLANK)[:1]
+    return first in "#" or (first == "`" and bool(FENCE.fullmatch(text)))
 
 
 def too_long(line: Line) -> Entry:
@@ -72,8 +77,8 @@ def urls_in(number: int, text: str, *, is_cell: bool = False, may_be_prose: bool
         if place % 2 and len(ANY_URL.findall(between.partition(" ")[2])) == 0:
             found.append((number, _unescaped(between) if f'="{between}' in rest else between))
             continue
-        for piece in SEPARATOR.split(between):
-            found += _urls_among_words(number, piece.strip(), is_cell)
+        for piece in SEPARATOR.split(GLUED_TITLE.sub("\t", between)):
+            found += _urls_among_words(number, piece.strip(), is_cell, has_full_url="://" in text)
     return found if found or may_be_prose else [(number, rest.strip() or text)]
 
 
@@ -87,24 +92,28 @@ def link_entry(number: int, target: str) -> list[Entry]:
     return [bad_seed(number, target, "a relative link, with nothing to say which site it is on")]
 
 
-def _urls_among_words(number: int, piece: str, is_cell: bool) -> list[Entry]:
+def _urls_among_words(number: int, piece: str, is_cell: bool, *, has_full_url: bool) -> list[Entry]:
     words = [part for word in piece.split() for part in _unglued(word)]
     if len(words) > 1 and _is_one_url(piece, is_cell):
         return [(number, piece)]
     found: list[Entry] = []
     in_title = False
-    for place, written in enumerate(words):
+    for written in words:
         start = None if looks_like_url(written) else ANY_URL.search(written)
         word = _trimmed(written, start.start() if start else 0, in_sentence=in_title)
         if start or FULL_URL.match(word) or word.lower().startswith("www."):
             found.append((number, word))
-        elif not looks_like_host(word) and not (place == 0 and len(words) == 1 and word.isupper() and "." in word):
+        elif not (looks_like_host(word) or (not (has_full_url or in_title) and _is_capitalised_host(word))):
             in_title = True
         elif in_title:
             found.append(bad_seed(number, word, "a host name inside other text: to crawl it, give it a line"))
         else:
             found.append((number, word))
     return found
+
+
+def _is_capitalised_host(word: str) -> bool:
+    return looks_like_url(word) and not word.partition("/")[0].rpartition(".")[2].istitle()
 
 
 def _is_one_url(piece: str, is_cell: bool) -> bool:
@@ -130,7 +139,8 @@ def _unglued(word: str) -> list[str]:
     while found := AFTER_HOST.match(word, at):
         parts.append(found[1])
         at = found.end()
-    for glue in GLUE.finditer(word, at):
+    is_bare = not ("://" in word or "?" in word or ENDS_AS_FILE.search(word))
+    for glue in (BARE_GLUE if is_bare else GLUE).finditer(word, at):
         if re.search("=https?:", word[at : glue.start()]):  # a query that lists URLs
             break
         parts += _unglued(word[at : glue.start()])
@@ -142,10 +152,10 @@ def _trimmed(word: str, start: int, *, in_sentence: bool) -> str:
     """Without the brackets, emphasis and punctuation around it."""
     if not start and not looks_like_url(word):
         start = len(word) - len(word.lstrip(WRAPPING + "([*_`"))
-    before, word = word[:start], re.split(r"</|\"", word[start:])[0]
+    before, word = word[:start], re.split('</|"' if start else "</", word[start:])[0]
     marks = WRAPPING + ",;|`" + "".join(set(before) & set("*_~")) + (".:!?。" if in_sentence or before else "")
     word = word.rstrip(marks)
-    for _ in before + " ":
+    for _ in range(3 if before or in_sentence or word[-2:-1] in ("'", '"') else 0):
         if (opening := CLOSING.get(word[-1:])) and word.count(opening) < word.count(word[-1]):
             word = word[:-1].rstrip(marks)
     return word.removesuffix(":")

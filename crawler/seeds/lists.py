@@ -23,7 +23,9 @@ NOT_LISTS = {
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": "not packed by gzip or zip: unpack it",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|SQLite format|bplist0": "an image or a database, not a list",
 }
-JSON = re.compile(r"""\x1e?(?:\{\s*["}]|(?!\[[^\[\]{]*\]\()(?:\[\s*)+(?:["{\]]|(?:-?\d+|null)\s*,|\Z))""")
+JSON = re.compile(
+    r"""(?:(?:```|//\s|#).*+\s++)*+\x1e?(?:\{\s*["}]|(?!\[[^\[\]{]*\]\()(?:\[\s*)+(?:["{\]]|(?:-?\d+|null)\s*,|\Z))"""
+)
 FIRST_TAG = re.compile(
     r"(?:\s*+<(?:\?[^>]*+|!--.*?--)>)*+\s*+<(?:!doctype\s+)?(?:\w+:)?([a-z][\w-]*)[\s>]", re.I | re.S
 )

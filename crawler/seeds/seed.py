@@ -51,12 +51,13 @@ def parse_seed(text: str, longest: int = Limits.url_length) -> str:
     text = text.strip(WRAPPING)
     if len(text) > longest:
         raise BadUrl(f"URL longer than {longest:,} characters")
+    bare = None
     if not (text.startswith(urls.ABSOLUTE) or SCHEME.match(text)):
         if not (bare := BARE_HOST.match(text)):
             raise BadUrl("not a URL or a host name")
         text = f"{'http' if bare['local'] else 'https'}://{text.removeprefix('//')}"
     url = urls.normalise(text)
-    if not SOUND_HOST.match(url):
+    if not (bare or SOUND_HOST.match(url)):
         raise BadUrl("malformed URL")
     return url
 
@@ -70,7 +71,8 @@ def seed_from(text: str, line: int = 0, longest: int = Limits.url_length) -> See
         url = parse_seed(text, longest)
     except BadUrl as error:
         return bad_seed(line, text, str(error))
-    return Seed(url, scope.kind_of(url))
+    has_ending = "." in url.split("/", 3)[3]  # most seeds have none, and this test is the cheaper one
+    return Seed(url, scope.kind_of(url) if has_ending else "page")
 
 
 def bad_seed(line: int, text: str, reason: str) -> BadSeed:

@@ -67,6 +67,7 @@ class Table:
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
+        self._mark = "://" if layout.headings else "."
         self._told = {layout.column}
 
     def preamble(self, rows: Iterable[Row]) -> Iterator[Entry]:
@@ -76,15 +77,11 @@ class Table:
     def entries(self, number: int, cells: list[str]) -> list[Entry]:
         column, headings = self._layout.column, self._layout.headings
         cell = _cell(cells, column)
-        if "." in cell and ONE_WORD.fullmatch(cell) and self._is_alone(cell, "".join(cells)):
+        if self.is_only_url(cell, "".join(cells)):
             return [(number, cell)]
         others = [place for place, each in enumerate(cells) if "://" in each and place != column]
-        if not (others or ONE_WORD.fullmatch(cell)) or "." not in cell:
-            filled = list(filter(None, cells))
-            if not filled or cells == headings or RULE.fullmatch(cell):
-                return []
-            if len(filled) == 1 and looks_like_url(filled[0]) and len(cells) <= column:
-                return cell_entries(number, filled[0])
+        if not any(cells) or cells == headings or RULE.fullmatch(cell):
+            return []
         if not headings:
             return self._every_url(number, cells, others)
         if others and len(cells) != len(headings) and "://" not in cell:  # a stray delimiter has moved the columns
@@ -98,14 +95,13 @@ class Table:
                 found.append(bad_seed(number, cells[place], reason))
         return found
 
-    def _is_alone(self, cell: str, row: str) -> bool:
-        """Whether no other cell can hold a URL that matters, as in nearly every row."""
-        mark = "://" if self._layout.headings or "://" in cell else "."
-        return row.count(mark) == cell.count(mark)
+    def is_only_url(self, cell: str, row: str) -> bool:
+        """Whether the cell is one plain URL, and the rest of the row has none that matters. So it is in most rows."""
+        return "." in cell and row.count(self._mark) == cell.count(self._mark) and bool(ONE_WORD.fullmatch(cell))
 
     def _every_url(self, number: int, cells: list[str], others: list[int]) -> list[Entry]:
         column = self._layout.column
-        if "://" not in _cell(cells, column) and all(looks_like_host(cell) for cell in cells if cell):
+        if all(looks_like_host(cell) for cell in cells if cell):
             return [entry for cell in cells if cell for entry in cell_entries(number, cell)]
         if others and not ("://" in _cell(cells, column) or looks_like_host(_cell(cells, column))):
             places = others

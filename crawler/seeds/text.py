@@ -11,7 +11,7 @@ from crawler.seeds.seed import WRAPPING, Entry
 from crawler.seeds.tables import is_url_heading
 
 SAMPLE_LINES, SAMPLE_CHARACTERS = 2000, 300_000
-MARKDOWN = re.compile(r"\]\(<?(?:https?:)?//|^ {0,3}\[[^\]\n]+\]: +<?https?://|^```", re.MULTILINE)
+MARKDOWN = re.compile(r"\]\(<?(?:https?:)?//|^ {0,3}\[[^\]\n]+\]: +<?https?://", re.MULTILINE)
 
 
 def read_text(blocks: Iterable[str]) -> Iterator[Entry]:

@@ -1,7 +1,7 @@
 """The URLs in every sheet of an Excel or OpenDocument workbook."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import IO
 from zipfile import ZipFile
 
@@ -66,7 +66,8 @@ def _sheet_entries(workbook: CalamineWorkbook, place: int, facts: SheetFacts) ->
 def _rows(sheet: CalamineSheet, facts: SheetFacts) -> Iterator[Row]:
     """Those with any text. A cell that links to the web stands for its link, unless it shows a whole URL itself."""
     margin = [""] * sheet.start[1] if sheet.start else []
-    for at, values in enumerate(sheet.iter_rows() if sheet.start else ()):
+    linked = [()] * (max(facts.links, default=-1) + 1)  # a formula that was never computed is no cell to calamine
+    for at, (values, _) in enumerate(zip_longest(sheet.iter_rows() if sheet.start else (), linked, fillvalue=())):
         cells = margin + [str(value).strip(WRAPPING) for value in values]
         for column, link in facts.links.get(at, {}).items():
             cells += [""] * (column + 1 - len(cells))

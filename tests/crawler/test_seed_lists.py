@@ -69,6 +69,8 @@ LISTS = {
     "json array": json.dumps([A, B]).replace("/", "\\/"),
     "json objects": json.dumps([{"url": A, "domain": "a.example", "n": 1}, {"href": B, "title": "Node.js"}], indent=1),
     "json nested": json.dumps({"$schema": C, "data": {"seeds": ["a.example/x", B]}, "name": "ours"}),
+    "json in a fence": f'```json\n// ours\n["a.example/x",\n"{B}"]\n```',
+    "capitals": "A.example/x; B.EXAMPLE/y?p=1&copy=2 Mr.Smith",
     "json keys": json.dumps({A: {"depth": 1}, B: {"depth": 2}}),
     "json lines": f'{{"url": "{A}", "tags": ["x"]}}\n\n{{"site": "b.example/y?p=1&copy=2"}}\n',
     "json lines of strings": f'"{A}"\n"{B}"\n',
@@ -115,12 +117,29 @@ def test_each_kind_of_list_gives_its_urls_and_nothing_else(kind):
         "https://a.example/web/2020/https://b.example/",
         "https://a.example/wiki/Mercury_(planet)",
         "https://a.example/wiki/Apple_Inc.",
+        "https://a.example/x)",
         "https://a.example/summer sale.png",
         "https://a.example/find?q=red shoes",
     ],
 )
 def test_punctuation_and_spaces_inside_a_url_stay_there(url):
     assert read(f"{url}\n{url}\n") == [url.replace(" ", "%20")] * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (f"{C},a.example", [C, "https://a.example/"]),
+        ("a.example/x,c.example", [A, C]),
+        (f"{A},My shop", [A]),
+        (f"{A},200\n{A},404,gone\n{C},200", [A, "line 2", C]),
+        (f"{A}, {C}\n{A},b", [A, C, f"{A},b"]),
+        (f"Our sites, 2026\n{A},b.jpg\n{C}", ["line 1", f"{A},b.jpg", C]),
+        ("https://user:pass,word@c.example/", [C]),
+    ],
+)
+def test_a_comma_parts_cells_or_belongs_to_the_url(text, expected):
+    assert read(text) == expected
 
 
 def test_a_route_is_no_comment_and_reaches_the_seed_parser(monkeypatch):
