@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 
-from crawler.archives.inflation import DAMAGE, GZIP, MOST_RATIO, ZIP, Allowance, spool
+from crawler.archives.inflation import DAMAGE, GZIP, MOST_RATIO, UNREADABLE_MEMBER, ZIP, Allowance, open_member, spool
 from crawler.archives.records import DAMAGED, Damage, GzippedWhole, Record, records
 from crawler.archives.streams import Span
 
@@ -52,9 +52,9 @@ def records_in(span: Span, name: str, stack: ExitStack) -> Iterator[Found]:
         for member in listed:
             inner = f"{name}/{member.filename}"
             try:
-                stream = package.open(member)
+                stream = open_member(package, member)
             except DAMAGE:
-                yield inner, "damaged or encrypted zip member"
+                yield inner, UNREADABLE_MEMBER
                 continue
             if member.compress_type == zipfile.ZIP_STORED:  # as WACZ asks, so that it can be read in place
                 lengths = LOCAL_HEADER.unpack(span.read(member.header_offset, LOCAL_HEADER.size))

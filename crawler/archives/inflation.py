@@ -1,6 +1,5 @@
 """Unpacking with a limit, so that a small file cannot fill the memory or the disk."""
 
-import lzma
 import tempfile
 import zipfile
 import zlib
@@ -11,7 +10,9 @@ GZIP, ZIP = b"\x1f\x8b\x08", (b"PK\x03\x04", b"PK\x05\x06")
 BLOCK_BYTES = 1 << 16
 MOST_RATIO = 200  # of inflated to packed size. Deflate can reach 1,032
 # What gzip and zipfile raise for a damaged, encrypted or unusual file.
-DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
+
+UNREADABLE_MEMBER = "it is damaged, has a password, or is not packed with deflate"
 
 
 class Readable(Protocol):
@@ -33,6 +34,13 @@ class Allowance:
         self._left -= size
         if self._left < 0:
             raise TooLarge(self.most)
+
+
+def open_member(package: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    """Raises one of DAMAGE. zipfile cannot inflate bzip2 or LZMA in bounded memory, so those are refused."""
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise zipfile.BadZipFile("neither stored nor deflated")
+    return package.open(member)
 
 
 def spool(stream: Readable, stack: ExitStack, allowance: Allowance | None = None) -> tuple[IO[bytes], bool]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from crawler.seeds.lines import ANY_URL
 from crawler.seeds.seed import FULL_URL, Entry, bad_seed, looks_like_host
-from crawler.seeds.tables import is_url_heading
+from crawler.seeds.tables import cell_entries, is_url_heading
 
 MOST_DEPTH, MOST_DOUBTFUL, LONGEST_TOKEN = 200, 10_000, 5_000_000
 STRING = r'"(?:[^"\\\n]++|\\.)*+"'
@@ -80,7 +80,7 @@ def _value(line: int, text: str, key: str | None, stack: list[_Open]) -> Iterato
         return
     if ANY_URL.match(text) or (not top.is_object and (len(stack) == 1 or is_url_heading(key) or looks_like_host(text))):
         top.has_url = True
-        yield line, text
+        yield from cell_entries(line, text) if " " in text or "\n" in text else [(line, text)]
     elif top.is_object and text and (is_url_heading(key) or looks_like_host(text)):
         top.doubtful.append((line, text))
         if len(top.doubtful) == MOST_DOUBTFUL:  # not a record, but a map of names to hosts

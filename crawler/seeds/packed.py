@@ -1,4 +1,4 @@
-"""Lists that are not text: gzip and zip files, and workbooks. Their size is checked before any seed is given."""
+"""Lists that are not text: gzip and zip files, and workbooks. Each is measured before its seeds are given."""
 
 import copy
 import gzip
@@ -11,7 +11,18 @@ from dataclasses import replace
 from typing import IO
 
 from crawler import urls
-from crawler.archives.inflation import BLOCK_BYTES, DAMAGE, GZIP, MOST_RATIO, ZIP, Allowance, TooLarge, spool
+from crawler.archives.inflation import (
+    BLOCK_BYTES,
+    DAMAGE,
+    GZIP,
+    MOST_RATIO,
+    UNREADABLE_MEMBER,
+    ZIP,
+    Allowance,
+    TooLarge,
+    open_member,
+    spool,
+)
 from crawler.seeds.seed import BadSeed, Entry, Seed, bad_list
 
 LEAST_BYTES, MOST_BYTES = 20_000_000, 500_000_000  # a list may inflate to MOST_RATIO times its size, within these
@@ -90,9 +101,9 @@ class Unpacker:
 
     def _member(self, package: zipfile.ZipFile, member: zipfile.ZipInfo) -> Seeds:
         try:
-            stream = package.open(member)
+            stream = open_member(package, member)
         except DAMAGE:
-            yield bad_list("it is damaged or has a password")
+            yield bad_list(UNREADABLE_MEMBER)
         else:
             yield from self._inflated(stream, None)  # zipfile stops at the declared size, which has been spent
 
@@ -126,7 +137,7 @@ def _is_as_declared(package: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
     probe = copy.copy(member)
     probe.file_size += 1
     try:
-        with package.open(probe) as stream:
+        with open_member(package, probe) as stream:
             return sum(map(len, iter(lambda: stream.read(BLOCK_BYTES), b""))) == member.file_size
     except DAMAGE:
         return False

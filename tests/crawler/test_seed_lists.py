@@ -5,6 +5,7 @@ import json
 import struct
 import subprocess
 import sys
+import zipfile
 from itertools import islice
 from xml.sax.saxutils import escape
 
@@ -71,6 +72,7 @@ LISTS = {
     "json nested": json.dumps({"$schema": C, "data": {"seeds": ["a.example/x", B]}, "name": "ours"}),
     "json in a fence": f'```json\n// ours\n["a.example/x",\n"{B}"]\n```',
     "capitals": "A.example/x; B.EXAMPLE/y?p=1&copy=2 Mr.Smith",
+    "json string of two": json.dumps([f"{A}, {B}"]),
     "json keys": json.dumps({A: {"depth": 1}, B: {"depth": 2}}),
     "json lines": f'{{"url": "{A}", "tags": ["x"]}}\n\n{{"site": "b.example/y?p=1&copy=2"}}\n',
     "json lines of strings": f'"{A}"\n"{B}"\n',
@@ -143,7 +145,7 @@ def test_a_comma_parts_cells_or_belongs_to_the_url(text, expected):
 
 
 def test_a_route_is_no_comment_and_reaches_the_seed_parser(monkeypatch):
-    monkeypatch.setattr("crawler.urls.normalise", str)
+    monkeypatch.setattr("crawler.urls.normalise", lambda text, *_, **__: text)
     assert read(f"{C}#/shop  # ours\n{C}#!hats Hats") == [f"{C}#/shop", f"{C}#!hats"]
 
 
@@ -213,6 +215,10 @@ def test_a_list_that_inflates_past_the_limit_seeds_nothing(monkeypatch):
         xlsx({"S": [["x" * 10**6]]}),
     ):
         assert "inflates past the limit" in only_reason(data)
+
+
+def test_a_zip_member_that_cannot_be_inflated_in_bounded_memory_is_refused():
+    assert "not packed with deflate" in only_reason(zipped({"a.txt": A}, zipfile.ZIP_BZIP2))
 
 
 def test_a_workbook_that_understates_its_size_is_refused():
