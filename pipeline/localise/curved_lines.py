@@ -39,7 +39,7 @@ def around(detect: Detector, picture: Pixels, unread: Sequence[Line], read: Sequ
         more += regions(
             detect, picture, [each for each in closer if not merging.is_covered(each.region.box, done)], "small"
         )
-        if band := seals.ring(picture, line.box):
+        if closer and (band := seals.ring(picture, line.box)):
             more += _along(detect, picture, band, "small")
     return more
 

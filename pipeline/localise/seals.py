@@ -7,7 +7,7 @@ from pipeline.curves import Band
 from pipeline.results import Box
 from pipeline.stages import Pixels
 
-SIDE = 200  # pixels of the picture in which circles are sought
+SIDE = 160  # pixels of the picture in which circles are sought
 REACH = 1.1  # around the outline, in its lengths
 ROUNDNESS = 0.6
 MIDDLE, HEIGHT = 0.8, 0.7  # of the ring, in radii of the rim
