@@ -16,7 +16,7 @@ CART = r"(?:shopping ?)?(?:cart|basket|bag|wish ?list|compare|favou?rites)"
 BUY = rf"(?:add|remove|empty|clear|update) ?(?:to|from|2)? ?{CART}|{CART} (?:add|change|clear|update|empty)|buy ?now"
 
 # Each is matched against a whole path segment, query name or query value, so an article's title is none of them.
-NAMES_SIGN_OUT = re.compile(rf"(?:\w+ )?(?:{SIGN_OUT})(?: (?:all|now|user|\d+))?")
+NAMES_SIGN_OUT = re.compile(rf"(?:\w+ ){{0,2}}(?:{SIGN_OUT})(?: (?:all|now|user|\d+))?")
 NAMES_BUY = re.compile(rf"(?:{BUY})(?: \w+)?")
 NAMES_DESTROY = re.compile(rf"(?:{DESTROY})(?: (?:\d+|item|product))?")
 MAY_NAME_DESTROY = re.compile(

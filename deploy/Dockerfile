@@ -7,8 +7,11 @@ RUN python -m venv /opt/inkdex && /opt/inkdex/bin/pip install --no-cache-dir --c
 FROM python:3.11-slim
 # Debian's names for more of Tesseract's packs, such as "tesseract-ocr-kor tesseract-ocr-rus".
 ARG LANGUAGE_PACKAGES=""
-RUN if [ -n "$LANGUAGE_PACKAGES" ]; then \
-        apt-get update && apt-get install -y --no-install-recommends $LANGUAGE_PACKAGES && rm -rf /var/lib/apt/lists/*; \
+# For pages that JavaScript builds. Empty leaves the browser out.
+ARG BROWSER="chromium"
+RUN if [ -n "$LANGUAGE_PACKAGES$BROWSER" ]; then \
+        apt-get update && apt-get install -y --no-install-recommends $LANGUAGE_PACKAGES $BROWSER \
+        && rm -rf /var/lib/apt/lists/*; \
     fi \
     && useradd --uid 10001 --create-home inkdex
 COPY --from=build /opt/inkdex /opt/inkdex

@@ -55,8 +55,16 @@ services:
 
   worker:
     <<: *inkdex
-    command: [worker, --workers, "1", --health, "127.0.0.1:8765"]
+    command: [worker, --queues, "pages,downloads,reads", --workers, "1", --health, "127.0.0.1:8765"]
     environment: *cluster
+    stop_grace_period: 30s
+    healthcheck: *ready
+
+  renderer:
+    <<: *inkdex
+    command: [worker, --queues, renders, --health, "127.0.0.1:8765"]
+    environment: *cluster
+    security_opt: ["seccomp=unconfined"] # the default forbids the namespaces of the browser's own sandbox
     stop_grace_period: 30s
     healthcheck: *ready
 

@@ -17,7 +17,7 @@ from sqlalchemy import text
 
 from inkdex import Index
 from tests.pictures import png
-from tests.running import eventually
+from tests.running import browser_path, eventually
 from tests.server import free_port
 
 ROOT = Path(__file__).parents[1]
@@ -27,7 +27,7 @@ MANIFESTS = [each for path in sorted(DEPLOY.glob("kubernetes/*.yaml")) for each 
 
 def compose_commands():
     services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
-    return [services[name]["command"] for name in ("web", "worker")]
+    return [services[name]["command"] for name in ("web", "worker", "renderer")]
 
 
 def kubernetes_commands():
@@ -43,6 +43,7 @@ def is_ready(port):
 
 @pytest.mark.parametrize("commands", [compose_commands, kubernetes_commands])
 def test_the_deployed_commands_make_a_working_cluster(commands, start, site, postgresql_url, redis_server, monkeypatch):
+    browser_path()
     settings = {"DATABASE_URL": postgresql_url, "REDIS_URL": redis_server.url, "TOKEN": "t0ken", "LOG_FORMAT": "json"}
     for name, value in settings.items():
         monkeypatch.setenv(f"INKDEX_{name}", value)
@@ -53,7 +54,8 @@ def test_the_deployed_commands_make_a_working_cluster(commands, start, site, pos
     web = next(port for process, port in ports.items() if "serve" in process.args)
     eventually(lambda: all(map(is_ready, ports.values())))
     with Index() as index:
-        index.crawl(site.put("/a.png", png("Deployed")), method="classic")
+        site.put("/a", png("Deployed"))
+        index.crawl(site.put("/", "<script>document.write('<img src=a>')</script>"), method="classic", delay=0)
         (trigger,) = next(each for each in MANIFESTS if each["kind"] == "ScaledObject")["spec"]["triggers"]
         assert index._database.read(lambda connection: connection.scalar(text(trigger["metadata"]["query"]))) == 0
     found = requests.get(f"http://127.0.0.1:{web}/api/search?q=deployed", headers={"Authorization": "Bearer t0ken"})

@@ -46,6 +46,7 @@ class Dispatcher(threading.Thread):
         self._hold_leadership = context.redis.register_script(HOLD_LEADERSHIP)
         self._over = threading.Event()
         self._chores_at = 0.0
+        self._has_renderer = False
         self._renderer_expected_until = 0 if alone else time.monotonic() + FIRST_RENDERER_SECONDS
 
     def run(self) -> None:
@@ -86,7 +87,7 @@ class Dispatcher(threading.Thread):
         for lost in broker.lost_reads(client):
             reading.handle_lost_read(self._context, lost)
         lengths = broker.queue_lengths(client)
-        if time.monotonic() > self._renderer_expected_until:
+        if not self._has_renderer:
             del lengths[RENDERS]
             self._do_without_browser()
         sent = [
@@ -111,13 +112,16 @@ class Dispatcher(threading.Thread):
         return len(queued)
 
     def _look_for_renderer(self) -> bool:
-        if is_there := any(RENDERS in each.queues for each in broker.present_workers(self._context.redis)):
+        self._has_renderer = any(RENDERS in each.queues for each in broker.present_workers(self._context.redis))
+        if self._has_renderer:
             self._renderer_expected_until = time.monotonic() + LOST_RENDERER_SECONDS
-        return is_there
+        return self._has_renderer
 
     def _do_without_browser(self) -> None:
         """So that a crawl ends, and says what it missed."""
         database = self._context.database
+        if time.monotonic() < self._renderer_expected_until:
+            return
         if (due := database.read(leases.due, WORK[RENDERS], QUEUE_LENGTH)) and not self._look_for_renderer():
             database.write(renders.let_all_go, due)
 

@@ -18,8 +18,9 @@ TRACKER = re.compile(
 # A script that has none of these cannot add an element, name an image, load more code or leave the page.
 BUILDS = re.compile(
     r"nnerHTML|outerHTML|insertAdjacent|createElement|createContextual|cloneNode|importNode|DOMParser|setHTML"
-    r"|attachShadow|customElements|new Image|fetch\(|XMLHttpRequest|\bimport\b|\beval\(|Function\(|setAttribute|insertRule"
-    r"|\.(?:src(?:set|doc)?|href|location)\s*=[^=]|\blocation\s*=[^=]|location\.(?:replace|assign)|background|cssText"
+    r"|attachShadow|customElements|new Image|fetch\(|XMLHttpRequest|\bimport\b|\beval\(|Function\("
+    r"|\.(?:src(?:set|doc)?|href|location)\s*=[^=]|\blocation\s*=[^=]|location\.(?:replace|assign)"
+    r"|background|cssText|setAttribute|insertRule"
     r"|\.(?:write|writeln|html|append|prepend|load|attr|ajax|mount|render)\(|Object\.assign"
     r"|\[[\"'`](?:src|href)"
 )

@@ -18,7 +18,7 @@
 
   // A page that waits for a timer is not at rest. One that a timer's timer set, and so on, is a clock or a carousel.
   const timers = new Map();
-  let depth = 0, changes = 0;
+  let depth = 0, changes = 0, changesPainted = 0;
   window.setTimeout = (handler, delay, ...rest) => {
     if (typeof handler !== "function") return later(handler, delay);
     const own = depth + 1;
@@ -31,6 +31,21 @@
     return id;
   };
   window.clearTimeout = (id) => { timers.delete(id); cancel(id); };
+  // The crawler hears of a request a little after it is made, and the page of its answer a little after it is given.
+  let requests = 0;
+  const { fetch: plainFetch } = window, { send } = XMLHttpRequest.prototype;
+  window.fetch = (...given) => {
+    const answer = plainFetch(...given), over = () => requests--;
+    requests++;
+    answer.then(over, over);
+    return answer;
+  };
+  XMLHttpRequest.prototype.send = function (...given) {
+    send.apply(this, given);
+    if (this.readyState === XMLHttpRequest.DONE) return;
+    requests++;
+    this.addEventListener("loadend", () => requests--, { once: true });
+  };
   new MutationObserver((records) => {
     for (const { addedNodes } of records) for (const node of addedNodes) changes += node.nodeType === 1;
   }).observe(document, { childList: true, subtree: true });
@@ -53,7 +68,7 @@
     }
   }
 
-  const painted = () => new Promise((done) => { nextFrame(() => nextFrame(done)); later(done, 100); });
+  const painted = () => new Promise((done) => { nextFrame(() => nextFrame(done)); later(done, window === top ? 1000 : 100); });
   const scrolls = (element) =>
     (element.scrollHeight > element.clientHeight + 20 || element.scrollWidth > element.clientWidth + 20) &&
     element.clientHeight > 50 && /auto|scroll/.test(getComputedStyle(element).overflow);
@@ -88,12 +103,14 @@
   Object.defineProperty(window, "__inkdex", { value: Object.freeze({
     // Scrolls each part that scrolls by a screen, so that all of it comes into sight once.
     async step() {
+      if (changes !== changesPainted) await painted();  // or a list's end may never be seen to leave the screen
+      changesPainted = changes;
       note();
       const panes = [document.scrollingElement, ...all("body, body *, :host *").filter(scrolls)].filter(Boolean);
       const moved = [...new Set(panes)].map(advance).includes(true);
-      if (!moved && !panes.some((pane) => reached.get(pane))) dispatchEvent(new Event("scroll"));
-      await painted();
-      return { moved, changes, timers: timers.size };
+      if (!moved && !panes.some((pane) => reached.get(pane))) dispatchEvent(new Event("scroll"));  // too short to scroll
+      if (moved) await painted();
+      return { moved, changes, waits: timers.size + requests + (document.readyState === "loading") };
     },
     snapshot() {
       const places = all("a[href*='#']").filter(isPlace).map((link) => link.href);

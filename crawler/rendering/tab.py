@@ -20,7 +20,7 @@ from crawler.rendering.gateway import KEPT, Asked, Gateway
 from crawler.rules import Rules
 
 SCRIPT = Path(__file__).with_name("page.js").read_text()
-VIEWPORT: async_api.ViewportSize = {"width": 1280, "height": 1600}
+VIEWPORT: async_api.ViewportSize = {"width": 1280, "height": 900}
 # Images are left to the download queue. The browser gets a blank of a usual size, so that the page still scrolls.
 BLANK = b'<svg xmlns="http://www.w3.org/2000/svg" width="400" height="300"/>'
 IMAGES_A_REQUEST = 4  # a page may name so many images for each request of its limit
@@ -139,7 +139,7 @@ class Tab:
             now = time.monotonic()
             if not own or not before or before[:2] != state[:2] or any(each["moved"] for each in steps):
                 changed = progressed = now
-            elif before != state or any(each["timers"] for each in steps):
+            elif before != state or any(each["waits"] for each in steps):
                 changed = now
             if now - changed > QUIET_SECONDS or now - progressed > BUSY_SECONDS:
                 return None

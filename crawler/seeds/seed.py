@@ -59,7 +59,7 @@ def parse_seed(text: str, longest: int = Limits.url_length) -> str:
     url = urls.normalise(text)
     if not (bare or SOUND_HOST.match(url)):
         raise BadUrl("malformed URL")
-    return url
+    return url + urls.route_of(text) if "#" in text else url
 
 
 def seed_from(text: str, line: int = 0, longest: int = Limits.url_length) -> Seed | BadSeed:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, bindparam, delete, or_, select, update
 from db import unread_counts
 from db.database import insert_new, lock
 from db.index import postings
-from db.ledger import frontier, leases, removal, visits
+from db.ledger import fallbacks, frontier, leases, removal, visits
 from db.ledger.frontier import FETCHABLE, NO_VALIDATORS
 from db.ledger.leases import Lease
 from db.schema import DONE, FAILED, PENDING, SKIPPED, TO_FETCH, images, reads, thumbnails, urls
@@ -110,7 +110,9 @@ def reject(connection: Connection, read: Read, state: str, reason: str) -> bool:
         removal.repoint(connection, waiting, None)
     else:  # the same bytes must come again if they are to be read
         connection.execute(update(urls).where(waiting).values(NO_VALIDATORS))
-    connection.execute(update(urls).where(waiting).values(state=state, reason=reason, awaits=None))
+    ended = update(urls).where(waiting).values(state=state, reason=reason, awaits=None).returning(urls.c.id)
+    for batch in frontier.batches(connection.scalars(ended)):
+        fallbacks.stand_in(connection, urls.c.id.in_(batch))
     return True
 
 

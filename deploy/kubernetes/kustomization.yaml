@@ -4,6 +4,6 @@
 #   kubectl apply -k deploy/kubernetes
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
-resources: [web.yaml, fetchers.yaml, readers.yaml]
+resources: [web.yaml, fetchers.yaml, readers.yaml, renderers.yaml]
 images:
   - { name: inkdex, newName: inkdex, newTag: 0.1.0 } # newName is where you pushed the image

@@ -1,7 +1,8 @@
 """What the pages and the API both take from a request."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from itertools import chain
+from typing import Annotated, Any, Literal
 
 from fastapi import Depends, HTTPException, Path, Request
 from pydantic import BaseModel, Field, model_validator
@@ -12,6 +13,8 @@ from inkdex.crawl_options import CrawlOptions
 from inkdex.errors import UsageError
 from inkdex.index import Index
 from inkdex.seeding import Seeding
+
+MOST_BAD_AT_THE_START = 100_000
 
 
 def _index(request: Request) -> Index:
@@ -72,6 +75,7 @@ class Choices(Form):
     subdomains: bool = False
     include: list[str] = []
     exclude: list[str] = []
+    render: Literal["auto", "always", "never"] = "auto"
     method: str = CrawlOptions.method
     lang: str = CrawlOptions.lang
     refresh: bool = False
@@ -85,9 +89,14 @@ def start_crawl(request: Request, seeds: Iterable[str | Seed | BadSeed], choices
     )
 
 
-def _with_a_usable_one(seeds: Iterable[str | Seed | BadSeed]) -> list[Seed | BadSeed]:
-    parsed = [seed_from(each) if isinstance(each, str) else each for each in seeds]
-    if not any(isinstance(each, Seed) for each in parsed):
-        why = "".join(f": {each.text}: {each.reason}" for each in parsed[:1] if isinstance(each, BadSeed))
-        raise UsageError(f"no usable URL was given{why}")
-    return parsed
+def _with_a_usable_one(seeds: Iterable[str | Seed | BadSeed]) -> Iterable[Seed | BadSeed]:
+    """Only as far as the first usable one is read here, since a zipped list can hold millions."""
+    parsed = (seed_from(each) if isinstance(each, str) else each for each in seeds)
+    bad: list[BadSeed] = []
+    for each in parsed:
+        if isinstance(each, Seed):
+            return chain(bad, [each], parsed)
+        bad.append(each)
+        if len(bad) == MOST_BAD_AT_THE_START:
+            break
+    raise UsageError("no usable URL was given" + "".join(f": {each.text}: {each.reason}" for each in bad[:1]))

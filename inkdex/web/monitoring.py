@@ -12,6 +12,7 @@ from prometheus_client.registry import Collector
 from inkdex.cluster import Backlog
 from inkdex.index import Index
 from inkdex.web.inputs import TheIndex
+from workers.config import RENDERS
 
 router = APIRouter(tags=["Monitoring"])
 
@@ -60,6 +61,8 @@ class _Figures(Collector):
                 "inkdex_spool_images", "Downloaded images that wait for a reader", backlog.spool_images
             )
             yield GaugeMetricFamily("inkdex_spool_bytes", "Their size", backlog.spool_bytes)
+            renderers = sum(RENDERS in each.queues for each in backlog.workers)
+            yield GaugeMetricFamily("inkdex_renderers", "Workers that render with a browser", renderers)
             yield GaugeMetricFamily("inkdex_workers", "Running workers", len(backlog.workers))
             yield GaugeMetricFamily(
                 "inkdex_readers", "Their reading processes", sum(each.readers for each in backlog.workers)

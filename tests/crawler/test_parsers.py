@@ -56,7 +56,7 @@ def test_any_srcset_gives_only_urls_that_are_in_it(text):
     ).map("".join)
 )
 def test_any_markup_keeps_the_image_before_it(text):
-    assert html.parse(f"<img src=first>{text}").images[0] == ("first", "")
+    assert html.parse(f"<img src=first>{text}").images[0].urls == ("first",)
     assert css.references(f"a{{background:url(first)}}{text}").images[0] == "first"
 
 

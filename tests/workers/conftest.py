@@ -2,10 +2,12 @@ import time
 
 import pytest
 
-from db.ledger import leases, reports
+from db.ledger import leases, renders, reports
 from inkdex.index import Index
+from tests.running import browser_path
 from workers.tasks import reading
 from workers.tasks.fetching import Fetcher
+from workers.tasks.rendering import RenderingFetcher
 
 
 @pytest.fixture
@@ -22,6 +24,11 @@ class Hands:
         self.context = index.cluster().context
         self.database = self.context.database
         self.fetcher = Fetcher(self.context)
+        self.renderer = None
+
+    def get_a_browser(self):
+        browser_path()
+        self.renderer = RenderingFetcher(self.context)
 
     def queue(self, work):
         return self.database.write(leases.queue, work, self.database.read(leases.due, work, 100), 30)
@@ -30,6 +37,10 @@ class Hands:
         for work in (leases.PAGE_LANES, leases.IMAGE_LANES):
             for lane in self.queue(work):
                 self.fetcher.take_turn(work, lane)
+        if not self.renderer:
+            self.database.write(renders.let_all_go, self.database.read(leases.due, leases.RENDER_LANES, 100))
+        for lane in self.queue(leases.RENDER_LANES):
+            self.renderer.take_turn(leases.RENDER_LANES, lane)
 
     def finish(self, crawl_id=None):
         deadline = time.monotonic() + 60
@@ -49,4 +60,7 @@ class Hands:
 
 @pytest.fixture
 def hands(index):
-    return Hands(index)
+    hands = Hands(index)
+    yield hands
+    if hands.renderer:
+        hands.renderer.close()

@@ -11,6 +11,7 @@ from crawler.outcomes import Download, Failed, Outcome, Page, Skipped
 from crawler.scope import kind_of
 from crawler.urls import BadUrl, normalise
 from db.ledger import frontier, pages, readings, seeding, visits
+from db.ledger.budgets import Budget
 from db.ledger.frontier import Entry
 from db.schema import FAILED, IMAGE, PAGE, SKIPPED
 from workers.context import WorkerContext
@@ -45,7 +46,7 @@ def _record(connection: Connection, crawl_id: int, url: str, outcome: Outcome) -
             content = recording.content_of(outcome)
             named = [_unfetchable(each) for each in content.entries if each.kind == IMAGE]
             content = replace(content, entries=named, pruned=True)
-            ids = pages.record(connection, url_id, site_id, content, pages.Budget(), archived=True)
+            ids = pages.record(connection, url_id, site_id, content, Budget(), archived=True)
             return recording.record_inline_images(connection, outcome, ids, crawl_id)
         case Download(data=data) if readings.downloaded(connection, url_id, digest(data), crawl_id):
             return frozenset([digest(data)])
