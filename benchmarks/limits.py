@@ -19,6 +19,10 @@ PAGES = {
     "nested": lambda n: "<div>" * (n // 5),
     "nested, with stray end tags": lambda n: "<div>" * (n // 10) + "</b>" * (n // 8),
     "one long srcset": lambda n: f'<img srcset="{"a.png 1w, " * (n // 10)}">',
+    "a script of JSON with image URLs": lambda n: (
+        "<script>" + "".join(f'{{"img":"\\/p\\/{number:07}.jpg","name":"A hat"}},' for number in range(n // 44))
+    ),
+    "a script of endings and keys": lambda n: "<script>" + '.jpg/"image":[{\\' * (n // 17),
     "unclosed comment": lambda n: "<!--" + "<a " * (n // 3),
 }
 

@@ -1,6 +1,7 @@
 """URLs that do something when they are asked for, such as logging out. A crawl never asks for them."""
 
 import re
+from functools import lru_cache
 from urllib.parse import unquote
 
 from crawler import urls
@@ -23,11 +24,10 @@ MAY_NAME_DESTROY = re.compile(
     rf"(?:\w+ )?(?:{DESTROY})(?:(?: \w+){{0,2}}|item|post|user|account|all)|del|cancel(?: \w+)?"
 )
 SAYS_DESTROY = re.compile(rf"(?:{DESTROY})(?: \w+){{0,3}}")
-CART_PATH = re.compile(rf"\b{CART}/(?:add|change|clear|update|remove|empty)\b", re.IGNORECASE)
+NAMES_CART, NAMES_CHANGE = re.compile(CART), re.compile(r"(?:add|change|clear|update|remove|empty)(?: \w+)?")
 ANY_HINT = re.compile(
     r"out|off|end.?session|abmelden|loggen|connexion|cerrar|del|destroy|remove|trash|erase|purge|unsubscribe|deactivate"
-    r"|revoke|schen|supprimer|eliminar|cancel|cart|basket|bag|wish|compare|favo|buy|%",
-    re.IGNORECASE,
+    r"|revoke|schen|supprimer|eliminar|cancel|cart|basket|bag|wish|compare|favo|buy|%"
 )
 SEARCH_NAMES = {"q", "s", "query", "search", "tag", "keyword", "keywords", "term"}
 SIGN_IN = re.compile(
@@ -39,10 +39,11 @@ SCRIPT_ENDING = re.compile(r"\.(?:php\d?|aspx?|ashx|jsp|do|action|cgi|pl|cfm|htm
 LONGEST_NAME = 40
 
 
+@lru_cache(4096)  # a site's pages share most of their links
 def named_by_url(url: str, *, logged_in: bool) -> str | None:
     """What asking for it would do. With a login there is more to lose, so less is given the benefit of the doubt."""
     path, _, query = url[len(urls.origin(url)) :].partition("?")
-    if not ANY_HINT.search(path + query):
+    if not ANY_HINT.search((path + query).lower()):
         return None
     pairs = [part.partition("=") for part in query.split("&") if part]
     parameters = [text for name, _, value in pairs if name not in SEARCH_NAMES for text in (name, *value.split("/"))]
@@ -53,7 +54,8 @@ def named_by_url(url: str, *, logged_in: bool) -> str | None:
     names = [each for each in (*in_path, *in_query) if len(each) <= LONGEST_NAME]
     if any(map(NAMES_SIGN_OUT.fullmatch, names)):
         return LOGS_OUT
-    if any(map(NAMES_BUY.fullmatch, names)) or CART_PATH.search(path):
+    changes_cart = any(map(NAMES_CART.fullmatch, names)) and any(map(NAMES_CHANGE.fullmatch, names))
+    if changes_cart or any(map(NAMES_BUY.fullmatch, names)):
         return BUYS
     has_object = bool(query) or any(each[-1:].isdigit() for each in in_path)  # /api/delete is a page of a manual
     destroys = MAY_NAME_DESTROY if logged_in else NAMES_DESTROY
@@ -62,7 +64,7 @@ def named_by_url(url: str, *, logged_in: bool) -> str | None:
 
 def named_by_label(label: str, url: str, *, logged_in: bool) -> str | None:
     """By a link's text. A shop's "Add to cart" with no query leads to the product's own page."""
-    if len(label) > LONGEST_NAME:
+    if len(label) > LONGEST_NAME or not (logged_in or "?" in url):
         return None
     words = _words(label)
     if NAMES_SIGN_OUT.fullmatch(words) and logged_in:

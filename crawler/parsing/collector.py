@@ -29,6 +29,8 @@ class UrlCollector:
         self._encoding = encoding
         self.links: dict[str, Link] = {}
         self._images: dict[tuple[str, str | None], ImageLink] = {}
+        self._resolved: dict[tuple[str, str], str] = {}
+        self._logged_in = rules.has_login
         self._shown: set[str] = set()
         self.bad_links: dict[str, BadLink] = {}
         self._acting: set[str] = set()
@@ -40,6 +42,8 @@ class UrlCollector:
     def resolve(self, written: str, kind: Kind) -> str | None:
         if not (bare := written.strip()) or bare.startswith("#"):
             return None
+        if url := self._resolved.get((self.base, written)):
+            return url
         longest = self._rules.limits.url_length
         try:
             url = urls.normalise(written, self.base, self._encoding)
@@ -50,6 +54,7 @@ class UrlCollector:
         except urls.BadUrl as error:
             self._refuse(written, kind, str(error))
             return None
+        self._resolved[self.base, written] = url
         return url
 
     def link(self, anchor: Anchor, depth: int | None, *, may_be_image: bool = True) -> str | None:
@@ -97,7 +102,7 @@ class UrlCollector:
 
     def picture(self, picture: Picture) -> None:
         written = picture.urls
-        if (link := self.resolve(picture.link, "page")) and scope.kind_of(link) == "image":
+        if "." in picture.link and (link := self.resolve(picture.link, "page")) and scope.kind_of(link) == "image":
             shown = filter(None, (self.resolve(each, "image") for each in (written[0], written[-1])))
             if any(
                 sizes.is_larger_size(link, url) and sizes.sized(link).width >= sizes.sized(url).width for url in shown
@@ -128,11 +133,11 @@ class UrlCollector:
 
     def _image_url(self, written: str) -> str | None:
         url = self.resolve(written, "image")
-        acts = url and scope.kind_of(url) != "image" and actions.named_by_url(url, logged_in=self._rules.has_login)
+        acts = url and scope.kind_of(url) != "image" and actions.named_by_url(url, logged_in=self._logged_in)
         return None if acts else url
 
     def _action(self, url: str, anchor: Anchor) -> str | None:
-        logged_in = self._rules.has_login
+        logged_in = self._logged_in
         named = actions.named_by_url(url, logged_in=logged_in) or actions.named_by_label(
             anchor.label, url, logged_in=logged_in
         )

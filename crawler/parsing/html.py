@@ -23,6 +23,26 @@ RUNS = re.compile(r"\s*(?:module|[\w/-]*(?:java|ecma)script|text/babel|$)", re.I
 REFRESH = re.compile(r"""\s*(\d{0,9})[\d.\s]*[;,]\s*(?:url\s*=\s*)?["']?([^"']+)""", re.IGNORECASE)
 ACTS = ("data-method", "data-turbo-method", "data-confirm", "data-turbo-confirm")
 LONGEST_LABEL = 200
+# Most elements have only attributes that cannot name an image, and are passed over quickly.
+PLAIN_ATTRIBUTES = frozenset((*pictures.PROSE, "src", "srcset", "width", "height", "loading", "rel", "type")) - {
+    "style"
+}
+NAMING = {
+    "a",
+    "area",
+    "base",
+    "link",
+    "meta",
+    "script",
+    "input",
+    "img",
+    "amp-img",
+    "source",
+    "image",
+    "frame",
+    "iframe",
+    "embed",
+}
 
 
 @dataclass
@@ -106,7 +126,7 @@ class _Gatherer:
                 self._surrounds.append(self.depth)
             elif tag in CONTAINERS or "-" in tag:
                 self._opened(tag, attributes)
-        if attributes:
+        if attributes and (tag in NAMING or not PLAIN_ATTRIBUTES.issuperset(attributes)):
             self._gather(tag, attributes)
 
     def end(self, tag: str) -> None:
@@ -131,10 +151,13 @@ class _Gatherer:
             self.raw.append(text)
             return
         self.document.text.append(text)
-        if length := len(text.strip()):
-            self._empty = self._empty if text.strip().lower().startswith("loading") else ""
-            self.document.main_text += 0 if self._surrounds else length
-            self._label(text)
+        if bare := text.strip():
+            if self._empty and not bare[:7].lower().startswith("loading"):
+                self._empty = ""
+            if not self._surrounds:
+                self.document.main_text += len(bare)
+            if self._anchor:
+                self._label(text)
 
     def close(self) -> None:
         pass
@@ -190,7 +213,8 @@ class _Gatherer:
             document.links.append(Anchor(get("data") or get("src", "")))
         elif tag in IMAGE_ATTRIBUTES:
             self._show(get(IMAGE_ATTRIBUTES[tag]) or get("xlink:href", ""))
-        self._any_attributes(attributes, names_pictures=not is_image and tag not in ("source", "link", "meta"))
+        if not PLAIN_ATTRIBUTES.issuperset(attributes):
+            self._any_attributes(attributes, names_pictures=not is_image and tag not in ("source", "link", "meta"))
 
     def _any_attributes(self, attributes: Attributes, names_pictures: bool) -> None:
         may_name = False
@@ -256,6 +280,8 @@ class _Gatherer:
 
 
 def _acts(attributes: Attributes) -> bool:
-    return any(attributes.get(name, "get").lower() != "get" for name in ACTS) or "confirm(" in attributes.get(
-        "onclick", ""
+    if PLAIN_ATTRIBUTES.issuperset(attributes):
+        return False
+    return "confirm(" in attributes.get("onclick", "") or any(
+        attributes.get(name, "get").lower() != "get" for name in ACTS
     )

@@ -28,7 +28,7 @@ KEY = (
     r"(?:image|img|photo|picture|thumb|thumbnail|poster|banner|logo|cover|avatar|screenshot|background)s?"
     r"(?:[_-]?(?:url|uri|src|path|link)s?)?"
 )
-UNDER_KEY = re.compile(rf"{KEY}[\"']?\s{{0,9}}:\s{{0,99}}(?=[\"'\[{{])", re.IGNORECASE)
+UNDER_KEY = re.compile(rf"{KEY}[\"']?\s{{0,9}}:\s{{0,99}}(?=[\"'\[{{])")
 AFTER_KEY = re.compile(rf"(?:{KEY}|src|url)[\"']?\s*[:=]\s*\[?\s*$", re.IGNORECASE)
 STRING = re.compile(rf"[\s,]{{0,200}}([\"'])([^\"'\n]{{0,{LONGEST}}}+)\1(?!\s{{0,9}}\+)")
 OWN_URL = re.compile(r"[^{}]{0,400}?[\"'](?:url|src|contentUrl)[\"']\s{0,9}:")
@@ -82,8 +82,8 @@ def _by_ending(text: str) -> Iterator[str]:
 
 def _by_key(text: str) -> Iterator[str]:
     """URLs with no ending, where a key such as JSON-LD's `image` says what they are."""
-    done = 0
-    while key := UNDER_KEY.search(text, done):
+    done, lowered = 0, text.encode("ascii", "replace").lower().decode()  # of the same length, and quicker to search
+    while key := UNDER_KEY.search(lowered, done):
         done = key.end()
         is_list = text[done] == "["
         done += is_list

@@ -45,7 +45,7 @@ def is_beacon(attributes: Attributes) -> bool:
     """Whether an <img> is there to be asked for, not to be seen."""
     style = attributes.get("style", "").lower()
     sides = {**attributes, **dict(STYLED_SIDE.findall(style))} if style else attributes
-    if all(SPECK.fullmatch(sides.get(side, "")) for side in ("width", "height")):
+    if SPECK.fullmatch(sides.get("width", "")) and SPECK.fullmatch(sides.get("height", "")):
         return True
     source = attributes.get("src", "")
     is_hidden = "hidden" in attributes or bool(HIDDEN.search(style))
@@ -79,6 +79,8 @@ def candidates(attributes: Attributes, *, is_image: bool) -> tuple[list[Candidat
 
 def picture(sizes: Sequence[Candidate], alt: str = "", link: str = "") -> Picture | None:
     """A stand-in or a data: URI is the picture only where there is nothing else."""
+    if len(sizes) == 1 and sizes[0].url:
+        return Picture((sizes[0].url,), alt, link)
     ordered = sorted((each for each in sizes if each.url), key=lambda each: (-each.rank, -each.width))
     fetched = [each for each in ordered if not each.url.startswith("data:")]
     real = [each for each in fetched if each.rank != STAND_IN_RANK and not image_urls.is_blank(each.url)]

@@ -25,6 +25,8 @@ BUILDS = re.compile(
     r"|\[[\"'`](?:src|href)"
 )
 TRACKER_SNIPPET = 5000  # characters
+SCRIPT_START = 300  # characters, which tell one inline script from another
+LITERAL = re.compile(r""""[^"]*(?:"|$)|'[^']*(?:'|$)|[\s,]""")
 VARYING = re.compile(r"\d+")
 
 
@@ -38,7 +40,7 @@ def own_script_urls(document: Document) -> list[str]:
 
 def judge(document: Document, url: str, asked: str, always: bool) -> Scripts | None:
     """None for a page that no script can add to. `asked` is the URL before any redirect, with its route."""
-    external, inline = own_script_urls(document), sum(map(may_build, document.inline_scripts))
+    external, inline = own_script_urls(document), list(filter(may_build, document.inline_scripts))
     if not (external or inline or always):
         return None
     is_bare = document.main_text < SHELL_TEXT and not document.main_images
@@ -46,6 +48,9 @@ def judge(document: Document, url: str, asked: str, always: bool) -> Scripts | N
     is_shell = bool(external or inline) and (is_bare or is_mounted or bool(urls.route_of(asked)))
     folder, slash, _ = url[len(urls.origin(url)) + 1 :].partition("?")[0].rstrip("/").partition("/")
     names = [each.partition("?")[0].rpartition("/")[2] for each in external]
-    marks = {VARYING.sub("", each) for each in (*names, *document.empty_containers, folder * len(slash))}
-    digest = hashlib.blake2b(f"{inline} {sorted(marks)}".encode(errors="replace"), digest_size=8).hexdigest()
+    code = [
+        LITERAL.sub("", each[: 10 * SCRIPT_START])[:SCRIPT_START] for each in inline
+    ]  # without the data that differs from page to page
+    marks = {VARYING.sub("", each) for each in (*names, *code, *document.empty_containers, folder * len(slash))}
+    digest = hashlib.blake2b(" ".join(sorted(marks)).encode(errors="replace"), digest_size=8).hexdigest()
     return Scripts(is_shell, digest)

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from crawler.outcomes import ImageLink
 
@@ -32,6 +33,7 @@ class Sized:
     shape: float | None
 
 
+@lru_cache(4096)
 def sized(url: str) -> Sized:
     path, _, query = url.partition("?")
     width = height = 0.0
@@ -96,6 +98,8 @@ def _stem(url: str) -> str:
 
 def _by_shape(family: list[tuple[Sized, ImageLink]]) -> list[list[ImageLink]]:
     """Each group starts with its largest. One of no known shape holds all that is smaller."""
+    if len(family) == 1:
+        return [[family[0][1]]]
     groups: dict[int | None, list[ImageLink]] = {}
     for size, image in sorted(family, key=lambda pair: -pair[0].width):
         if size.shape is None:

@@ -1,7 +1,7 @@
 // Runs in every frame before the page's own scripts. It turns off what a crawl must not do, and offers `__inkdex`.
 (() => {
   const LONGEST_TIMER = 3000, DEEPEST_TIMER = 3, MOST_STYLED = 20000, MOST_MARKUP = 20e6;
-  const { setTimeout: later, clearTimeout: cancel, requestAnimationFrame: nextFrame } = window;
+  const { setTimeout: later, setInterval: repeat, clearTimeout: cancel, requestAnimationFrame: nextFrame } = window;
 
   for (const name of ["RTCPeerConnection", "webkitRTCPeerConnection", "WebTransport", "SharedWorker"]) delete window[name];
   window.open = () => null;
@@ -17,7 +17,7 @@
   const shadowOf = (element) => element.shadowRoot || shadows.get(element);
 
   // A page that waits for a timer is not at rest. One that a timer's timer set, and so on, is a clock or a carousel.
-  const timers = new Map();
+  const timers = new Set();
   let depth = 0, changes = 0, changesPainted = 0;
   window.setTimeout = (handler, delay, ...rest) => {
     if (typeof handler !== "function") return later(handler, delay);
@@ -27,10 +27,21 @@
       depth = own;
       try { handler.apply(window, rest); } finally { depth = 0; }
     }, delay);
-    if (!(delay > LONGEST_TIMER) && own <= DEEPEST_TIMER) timers.set(id, own);
+    if (!(delay > LONGEST_TIMER) && own <= DEEPEST_TIMER) timers.add(id);
     return id;
   };
-  window.clearTimeout = (id) => { timers.delete(id); cancel(id); };
+  // A repeating timer is waited for until a turn of it adds nothing.
+  window.setInterval = (handler, delay, ...rest) => {
+    if (typeof handler !== "function") return repeat(handler, delay);
+    const id = repeat(() => {
+      const before = changes;
+      later(() => changes === before && timers.delete(id));
+      handler.apply(window, rest);
+    }, delay);
+    if (!(delay > LONGEST_TIMER / 2)) timers.add(id);
+    return id;
+  };
+  window.clearTimeout = window.clearInterval = (id) => { timers.delete(id); cancel(id); };
   // The crawler hears of a request a little after it is made, and the page of its answer a little after it is given.
   let requests = 0;
   const { fetch: plainFetch } = window, { send } = XMLHttpRequest.prototype;

@@ -16,7 +16,8 @@ SHELL = "shell "  # starts the template of a page that scripts build
 SAMPLES, SHELL_SAMPLES = 2, 5  # of a template, before it is given up
 LEAST_GAIN = 0.1  # of its renders
 # A site's other pages with scripts get so many samples that find nothing: a few, and more as it grows or some pay.
-FRUITLESS, PAGES_A_SAMPLE, SAMPLES_A_GAIN = 3, 40, 2
+FRUITLESS, PAGES_A_SAMPLE, SAMPLES_A_GAIN = 6, 40, 2
+FOR_NEW_TEMPLATES = 4  # of those, kept for templates that have had no sample
 
 _SAMPLES = select(render_samples).where(render_samples.c.site_id == bindparam("site"))
 _PAGES = select(sites.c.pages).where(sites.c.id == bindparam("site"))
@@ -33,6 +34,7 @@ def pays(connection: Connection, site_id: int, template: str) -> bool:
     others = [row for name, row in samples.items() if not name.startswith(SHELL)]
     allowed = FRUITLESS + (connection.scalar(_PAGES, {"site": site_id}) or 0) // PAGES_A_SAMPLE
     allowed += SAMPLES_A_GAIN * sum(row.gained > 0 for row in samples.values())
+    allowed -= FOR_NEW_TEMPLATES if tried else 0
     return tried < SAMPLES and sum(row.tried for row in others if not row.gained) < allowed
 
 

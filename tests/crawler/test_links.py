@@ -27,7 +27,7 @@ LOGIN = (("Cookie", "session=1"),)
             "/posts/7/delete",
             "/?do=delete&id=1",
         ),
-        *("/cart/add?id=1", "/shop/?add-to-cart=5", "/addToCart/5", "/cart/?remove_item=ab"),
+        *("/cart/add?id=1", "/basket.php?action=add", "/shop/?add-to-cart=5", "/addToCart/5", "/cart/?remove_item=ab"),
     ],
 )
 @pytest.mark.parametrize("headers", [(), LOGIN])

@@ -2,8 +2,10 @@
 
 import json
 import socket
+from contextlib import suppress
 from itertools import pairwise
 
+import psutil
 import pytest
 
 from crawler.outcomes import Target
@@ -56,7 +58,7 @@ def test_all_that_the_live_document_shows_is_collected(render, site):
         for (const mode of ['open', 'closed'])
             show(mode, document.body.appendChild(document.createElement('div')).attachShadow({mode}));
         document.styleSheets[0].insertRule('#back::before { content: ""; background: url(/back' + 'ground) }');
-        setTimeout(() => show('late'), 400);
+        setTimeout(() => { const id = setInterval(() => { show('late'); clearInterval(id) }, 300) }, 300);
         new Image().src = '/collect?event=view';
         document.body.insertAdjacentHTML('beforeend', '<iframe src=/frame></iframe><a href=/more>Fresh text</a>');
         document.body.insertAdjacentHTML('beforeend', '<a href=#/route></a><a href="#/?id=back"></a>');
@@ -173,6 +175,19 @@ def test_requests_keep_the_delay(render, site):
     times = [seen.time for seen in site.log]
     assert len(times) == 5
     assert min(later - earlier for earlier, later in pairwise(times)) > 0.07
+
+
+def test_a_crash_costs_that_page_alone(render, site):
+    def kill_the_tab(request):
+        for process in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                if "--type=renderer" in " ".join(process.cmdline()):
+                    process.kill()
+
+    site.handle("/now", kill_the_tab)
+    page = render("fetch('/now')", "<img src=plain>")
+    assert (images(page), page.note) == ({"plain"}, "rendering failed: the page crashed its browser")
+    assert images(render("show('next')", path="/next")) == {"next"}
 
 
 HARMFUL = {

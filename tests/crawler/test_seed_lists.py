@@ -144,8 +144,7 @@ def test_a_comma_parts_cells_or_belongs_to_the_url(text, expected):
     assert read(text) == expected
 
 
-def test_a_route_is_no_comment_and_reaches_the_seed_parser(monkeypatch):
-    monkeypatch.setattr("crawler.urls.normalise", lambda text, *_, **__: text)
+def test_a_route_is_no_comment_and_stays_in_the_seed():
     assert read(f"{C}#/shop  # ours\n{C}#!hats Hats") == [f"{C}#/shop", f"{C}#!hats"]
 
 
