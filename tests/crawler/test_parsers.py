@@ -3,7 +3,7 @@ from contextlib import suppress
 from urllib.parse import urljoin
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from crawler import scope, urls
@@ -56,7 +56,7 @@ def test_any_srcset_gives_only_urls_that_are_in_it(text):
     ).map("".join)
 )
 def test_any_markup_keeps_the_image_before_it(text):
-    assert html.parse(f"<img src=first>{text}").images[0] == ("first", "")
+    assert html.parse(f"<img src=first>{text}").images[0].urls == ("first",)
     assert css.references(f"a{{background:url(first)}}{text}").images[0] == "first"
 
 
@@ -70,6 +70,8 @@ def test_any_markup_keeps_the_image_before_it(text):
 )
 def test_a_seed_list_reads_the_same_however_it_was_saved(listed, encoding, line_end, layout):
     heading, row = layout
+    if not heading and '"' not in row:  # with a delimiter in nearly every line, it is a table
+        assume(len(listed) == 1 or all(sum(mark in url for url in listed) < 0.8 * len(listed) for mark in ",;"))
     text = line_end.join(filter(None, [heading, *map(row.format, listed)]))
     assert seeds_of(text.encode(encoding)) == listed
 
