@@ -1,13 +1,13 @@
 """An index of generated images, loaded in bulk with the rows that crawling them would make. Thumbnails are left out."""
 
 import gc
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
+from pydantic_core import to_json
+from sqlalchemy import Connection, text
 
 from db.copying import advance_ids
 from db.database import Database, insert_rows
@@ -20,9 +20,11 @@ VOCABULARY = 500_000
 LETTERS = list("eeeeeeeeeeeettttttttaaaaaaaaoooooooiiiiiiinnnnnnnssssssrrrrrrhhhhllllddddcccuuummffppggwwyybbvkxjqz")
 MEAN_WORDS = 12
 WIDTH, HEIGHT = 600, 400
-BATCH, TRANSACTION, HOSTS, IMAGES_A_PAGE = 200_000, 1_000_000, 1000, 5
+BATCH, HOSTS, IMAGES_A_PAGE = 1000, 1000, 5
 LARGE_SITE = "site0.example"  # it has the older half of the images, which is the worst place for a newest-first search
-TITLE = "A page's title"
+TITLE = "The page title"
+IMAGE_COLUMNS = ("id", "sha256", "lines", "format", "width", "height", "byte_count", "reader", "indexed_at")
+FACTS = ("png", WIDTH, HEIGHT, 40_000, "hybrid/1 eng", 0)
 
 
 class Language:
@@ -59,33 +61,29 @@ class Language:
 def build(databases: Sequence[Database], size: int) -> None:
     language = Language()
     gc.disable()  # there are no cycles, and looking for them would take a third of the time
-    lanes = [(n + 1, "page", f"https://site{n}.example", f"site{n}.example") for n in range(HOSTS)]
     dropped = [database.write(_drop_indexes) for database in databases]
     for database in databases:
-        if database.engine.name == "sqlite":  # these last as long as its one connection
-            with database.engine.connect() as connection:
-                for setting in (
-                    "journal_mode = OFF",
-                    "synchronous = OFF",
-                    "foreign_keys = OFF",
-                    "cache_size = -500000",
-                ):
-                    connection.exec_driver_sql(f"PRAGMA {setting}")
-    for first in range(0, size, TRANSACTION):
-        with ExitStack() as stack:
-            connections = [stack.enter_context(database.writing()) for database in databases]
+        _hurry(database)
+    with ExitStack() as stack:
+        connections = [stack.enter_context(database.writing()) for database in databases]
+        for connection in connections:
+            if connection.dialect.name == "postgresql":
+                connection.exec_driver_sql("SET LOCAL session_replication_role = replica")  # no foreign-key checks
+                connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+        for start in range(0, size, BATCH):
+            lines = dict(enumerate(language.images(min(BATCH, size - start)), start + 1))
+            # With the spaces of the json module, which stores real readings but takes five times as long.
+            rows = [
+                (id_, f"{id_:064x}", to_json(its).decode().replace(",", ", "), *FACTS) for id_, its in lines.items()
+            ]
+            hashes = list(zip(lines, *language.random.integers(2**63, size=(2, len(lines))).tolist(), strict=True))
+            keywords = [keywords_of(id_, its, WIDTH, HEIGHT) for id_, its in lines.items()]
             for connection in connections:
-                _prepare(connection)
-                insert_rows(connection, "lanes", ("id", "kind", "origin", "host"), lanes if first == 0 else [])
-            for start in range(first, min(first + TRANSACTION, size), BATCH):
-                ids = range(start + 1, min(start + BATCH, size) + 1)
-                lines = dict(zip(ids, language.images(len(ids)), strict=True))
-                tables = list(_rows(lines, size, language.random))
-                keywords = [keywords_of(id_, its, WIDTH, HEIGHT) for id_, its in lines.items()]
-                for connection in connections:
-                    for table, columns, rows in tables:
-                        insert_rows(connection, table, columns.split(), rows)
-                    postings.add(connection, keywords)
+                insert_rows(connection, "images", IMAGE_COLUMNS, rows)
+                insert_rows(connection, "pictures", ("image_id", "hash", "words_hash"), hashes)
+                postings.add(connection, keywords)
+        for connection in connections:
+            _add_pages(connection, size)
     gc.enable()
     for database, statements in zip(databases, dropped, strict=True):
         with database.writing() as connection:
@@ -113,35 +111,32 @@ def _drop_indexes(connection: Connection) -> list[str]:
     return list(slow.values())
 
 
-def _prepare(connection: Connection) -> None:
-    if connection.dialect.name == "postgresql":
-        connection.exec_driver_sql("SET LOCAL session_replication_role = replica")  # no foreign-key check for each row
-        connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+def _hurry(database: Database) -> None:
+    """These last as long as the one connection that SQLite has open."""
+    if database.engine.name == "sqlite":
+        with database.engine.connect() as connection:
+            for setting in ("journal_mode = OFF", "synchronous = OFF", "foreign_keys = OFF"):
+                connection.exec_driver_sql(f"PRAGMA {setting}")
 
 
-def _rows(lines: dict[int, Any], size: int, random: np.random.Generator) -> Iterator[tuple[str, str, list[Any]]]:
-    facts = ("png", WIDTH, HEIGHT, 40_000, "hybrid/1 eng", 0)
-    rows: list[Any] = [(id_, f"{id_:064x}", json.dumps(its), *facts) for id_, its in lines.items()]
-    yield "images", "id sha256 lines format width height byte_count reader indexed_at", rows
-    hashes = random.integers(2**63, size=(2, len(lines))).tolist()
-    yield "pictures", "image_id hash words_hash", list(zip(lines, *hashes, strict=True))
-    page_of = {id_: 2 * (id_ - (id_ - 1) % IMAGES_A_PAGE) - 1 for id_ in lines}
-    pages = dict.fromkeys(page_of.values())
-
-    def url(id_: int, kind: str, image_id: int | None) -> tuple[Any, ...]:
-        site = 0 if id_ <= size else id_ // (2 * IMAGES_A_PAGE) % (HOSTS - 1) + 1
-        return (
-            id_,
-            id_.to_bytes(16),
-            f"https://site{site}.example/catalogue/{kind}/{id_}",
-            kind,
-            "done",
-            site + 1,
-            image_id,
-        )
-
-    rows = sorted([*(url(id_, "page", None) for id_ in pages), *(url(2 * id_, "image", id_) for id_ in lines)])
-    yield "urls", "id key url kind state lane_id image_id", rows
-    title = (TITLE, context_tokens(TITLE), "")
-    yield "page_texts", "page_id title title_tokens text", [(id_, *title) for id_ in pages]
-    yield "appearances", "page_id url_id source_id alt", [(page, 2 * id_, page, "") for id_, page in page_of.items()]
+def _add_pages(connection: Connection, size: int) -> None:
+    """An image's URL has twice its id, and the page that shows it the odd id before that of its first image's URL."""
+    lanes = [(n + 1, "page", f"https://site{n}.example", f"site{n}.example") for n in range(HOSTS)]
+    insert_rows(connection, "lanes", ("id", "kind", "origin", "host"), lanes)
+    key = "CAST(printf('%016d', n) AS BLOB)" if connection.dialect.name == "sqlite" else "int8send(0) || int8send(n)"
+    site = f"CASE WHEN id <= {size // 2} THEN 0 ELSE (id - 1) / {IMAGES_A_PAGE} % {HOSTS - 1} + 1 END"
+    page = f"2 * (id - (id - 1) % {IMAGES_A_PAGE}) - 1"
+    firsts = f"images WHERE id % {IMAGES_A_PAGE} = 1"
+    for statement in (
+        f"""INSERT INTO urls (id, key, url, kind, state, lane_id, image_id)
+        SELECT n, {key}, 'https://site' || site || '.example/catalogue/' || kind || '/' || n, kind, 'done', site + 1, own
+        FROM (
+            SELECT {page} AS n, {site} AS site, 'page' AS kind, NULL AS own FROM {firsts}
+            UNION ALL SELECT 2 * id, {site}, 'image', id FROM images ORDER BY 1
+        ) AS each_url""",
+        f"""INSERT INTO page_texts (page_id, title, title_tokens, text)
+        SELECT {page}, '{TITLE}', '{context_tokens(TITLE)}', '' FROM {firsts} ORDER BY id""",
+        f"""INSERT INTO appearances (page_id, url_id, source_id, alt)
+        SELECT {page}, 2 * id, {page}, '' FROM images ORDER BY id""",
+    ):
+        connection.execute(text(statement))
