@@ -129,7 +129,8 @@ def _add_pages(connection: Connection, size: int) -> None:
     firsts = f"images WHERE id % {IMAGES_A_PAGE} = 1"
     for statement in (
         f"""INSERT INTO urls (id, key, url, kind, state, lane_id, image_id)
-        SELECT n, {key}, 'https://site' || site || '.example/catalogue/' || kind || '/' || n, kind, 'done', site + 1, own
+        SELECT n, {key}, 'https://site' || site || '.example/catalogue/' || kind || '/' || n,
+            kind, 'done', site + 1, own
         FROM (
             SELECT {page} AS n, {site} AS site, 'page' AS kind, NULL AS own FROM {firsts}
             UNION ALL SELECT 2 * id, {site}, 'image', id FROM images ORDER BY 1

@@ -45,7 +45,7 @@ def store(index, sha256, reading, *, page=None, page_text="", title="", alt="", 
     reader = Recipe(lang=lang).label
 
     def write(connection):
-        crawl_id = seeding.begin(connection, {"recipe": {"lang": lang}})
+        crawl_id = seeding.begin(connection, {"recipe": {"lang": lang}, "rules": {}})
         seeding.seed(connection, crawl_id, [page_entry], trust=False)
         site_id = connection.scalar(select(sites.c.id).where(sites.c.origin == page_entry.origin))
         content = Content(title, page_text, [image], [Shown(image.url, alt)], False, True, None)

@@ -9,10 +9,13 @@ from sqlalchemy import func, select, text
 from db import migrations, schema
 from db.database import Database, DatabaseError
 
+ON_EXPRESSIONS = ("alts_gin", "titles_gin", "images_area")  # only their migration spells these indexes out
 
+
+@pytest.mark.filterwarnings("ignore:Skipped unsupported reflection of expression-based index")
 def test_migrations_build_the_schema_that_the_code_expects(database):
     def ours(name, kind, _parents):
-        return kind != "table" or name in schema.metadata.tables
+        return name in schema.metadata.tables if kind == "table" else name not in ON_EXPRESSIONS
 
     with database.reading() as connection:
         context = MigrationContext.configure(connection, opts={"include_name": ours})
