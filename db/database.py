@@ -117,7 +117,7 @@ class Database:
                 lock(connection, "migrations")
                 migrations.upgrade(connection)
         if self.read(migrations.has_work_left):
-            from db.index import rebuild  # it loads imaging code
+            from db.index import rebuild  # it imports this module
 
             rebuild.finish(self)
 

@@ -62,8 +62,12 @@ def finish_loading(connection: Connection) -> None:
     if connection.dialect.name == "sqlite":
         connection.exec_driver_sql("INSERT INTO keywords_fts (keywords_fts) VALUES ('optimize')")
     else:
-        for statement in ("SET LOCAL maintenance_work_mem = '256MB'", GIN_INDEX, "ANALYZE"):
-            connection.exec_driver_sql(statement)
+        connection.exec_driver_sql("SET LOCAL maintenance_work_mem = '256MB'")
+        connection.exec_driver_sql(GIN_INDEX)
+        if connection.scalar(select(keywords.c.image_id).limit(1)):  # plans for empty tables would outlast them
+            connection.exec_driver_sql(
+                "ANALYZE images, keywords, vocabulary, pictures, urls, appearances, page_texts, lanes"
+            )
 
 
 def matching(
@@ -89,10 +93,7 @@ def with_alt(connection: Connection, expression: Expression) -> list[ColumnEleme
             _alts_fts.c.rowid.op(operator)(number) for operator, number in ((">>", 32), ("&", 2**32 - 1))
         )
         return [appearances.c.page_id == page_id, appearances.c.url_id == url_id, _match(_alts_fts, expression)]
-    return [
-        appearances.c.alt_tokens != literal_column("''"),
-        _holds(appearances.c.alt_tokens, expression),
-    ]
+    return [appearances.c.alt_tokens != literal_column("''"), _holds(appearances.c.alt_tokens, expression)]
 
 
 def with_title(connection: Connection, expression: Expression) -> list[ColumnElement[bool]]:

@@ -14,7 +14,7 @@ from db.index.tokens import fold
 from db.index.vocabulary import Usage, Vocabulary
 
 SIGN_BONUS = LEVELS  # `$50` comes before any other 50, however large
-MOST_VARIANTS = 160  # beyond the typed ones, shared among the words
+MOST_VARIANTS = 80  # of other forms, and of misreadings, shared among the words
 
 Alternatives = tuple[Phrase, ...]
 
@@ -73,7 +73,7 @@ class Expansion:
             found += [replace(each, bonus=each.bonus + bonus) for each in self._candidates(phrase, kind)]
         self.vocabulary.load(token for each in found for token in (*each.tokens, each.needs) if token)
         possible = [each for each in found if self.usage(each)]
-        return possible if kind == Kind.TYPED else possible[: max(MOST_VARIANTS // 2 // len(self._wanted), 1)]
+        return possible if kind == Kind.TYPED else possible[: max(MOST_VARIANTS // len(self._wanted), 1)]
 
     def _candidates(self, phrase: Phrase, kind: Kind) -> Sequence[Variant]:
         if kind == Kind.MISREADING:

@@ -8,7 +8,6 @@ from sqlalchemy import Connection, select
 
 from db.database import among
 from db.index import copies, suggestions
-from db.index.branches import FEW
 from db.index.matches import Matches
 from db.index.ordering import Ordering
 from db.index.query import Query
@@ -17,7 +16,7 @@ from db.index.terms import SAMPLE_RATES
 from db.schema import appearances, images, lanes, urls
 
 MOST_COUNTED = 1000  # matches that are counted one by one; beyond it, the most in a sample
-LEAST_SAMPLED = 80
+LEAST_SAMPLED = MOST_COUNTED // SAMPLE_RATES[0]  # with fewer, the next larger sample is not too large
 MOST_SITES = 10
 
 
@@ -77,24 +76,27 @@ def overview(connection: Connection, query: Query, *, exact: bool = False, group
 
 def _sample(matches: Matches) -> tuple[int, list[int]]:
     """The matches among one image in so many: all of them if they are few."""
+
+    def among_one_in(rate: int, most: int | None) -> list[int]:
+        return [row[0] for row in matches.some(most, rate=rate)]
+
+    if matches.is_listed:
+        return 1, among_one_in(1, None)
     rates = (1, *SAMPLE_RATES)
-    most = FEW + 1 if matches.is_listed else MOST_COUNTED + 1
-    step = (
-        0
-        if matches.is_listed
-        else sum(matches.expected / rate > (1.5 if rate == 1 else 0.7) * most for rate in rates[:-1])
-    )
-    taken: dict[int, list[int]] = {}
-    while step not in taken:
-        taken[step] = ids = [
-            row[0] for row in matches.some(most if step < len(SAMPLE_RATES) else None, rate=rates[step])
-        ]
-        if len(ids) == most and step < len(SAMPLE_RATES):
-            step += 1
-        elif step and len(ids) < (2 * MOST_COUNTED // rates[1] if step == 1 else LEAST_SAMPLED):
-            step -= 1
-    step += len(taken[step]) == most and step + 1 in taken
-    return rates[step], taken[step]
+    guess = next((rate for rate in rates if matches.expected / rate <= MOST_COUNTED), rates[-1])
+    usable = None
+    for rate in reversed(rates[: rates.index(guess) + 1]):  # larger samples, while they are too small
+        if len(ids := among_one_in(rate, MOST_COUNTED + 1)) > MOST_COUNTED:
+            break
+        usable = rate, ids
+        if len(ids) > LEAST_SAMPLED:
+            break
+    if usable:
+        return usable
+    for rate in rates[rates.index(guess) + 1 : -1]:  # smaller ones, since the guess was too low
+        if len(ids := among_one_in(rate, MOST_COUNTED + 1)) <= MOST_COUNTED:
+            return rate, ids
+    return rates[-1], among_one_in(rates[-1], None)
 
 
 def _hosts(connection: Connection, ids: set[int]) -> list[tuple[int, str]]:

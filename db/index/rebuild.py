@@ -12,13 +12,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
-from PIL import Image
 from sqlalchemy import Column, Connection, bindparam, delete, exc, func, select, update
 
 from db.database import lock
 from db.index import copies, engines, postings
 from db.index.keywords import keywords_of
-from db.index.perceptual_hash import perceptual_hash
 from db.index.tables import rebuilds
 from db.index.tokens import context_tokens
 from db.schema import appearances, images, page_texts, thumbnails
@@ -80,6 +78,10 @@ def _images(connection: Connection, which: Any) -> None:
 
 def _hash(webp: bytes | None) -> int | None:
     """An image whose thumbnail is lost or damaged stays a result of its own."""
+    from PIL import Image  # a new index comes through this module too, and a search of it must start quickly
+
+    from db.index.perceptual_hash import perceptual_hash
+
     try:
         return perceptual_hash(Image.open(io.BytesIO(webp))) if webp else None
     except OSError:
