@@ -17,7 +17,7 @@ from db.ledger import leases, readings, removal, seeding
 from db.ledger.frontier import key_of
 from db.schema import IMAGE, PENDING, urls
 
-IMAGES = 1000
+IMAGES = 500
 
 
 def main() -> None:
