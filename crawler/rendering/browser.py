@@ -5,12 +5,14 @@ import os
 import threading
 import time
 import uuid
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 import psutil
 from playwright import async_api
+
+from crawler.rendering.window import Window
 
 T = TypeVar("T")
 
@@ -47,6 +49,7 @@ class Browser:
         self._mark = f"--inkdex-browser={uuid.uuid4().hex}"
         self._playwright: async_api.Playwright | None = None
         self._process: psutil.Process | None = None
+        self.window: Window | None = None
         self.pages = 0
         self.is_dead = False
         try:
@@ -55,20 +58,27 @@ class Browser:
             self.close()
             raise BrowserError(_cause(str(error))) from None
 
-    def run(self, job: Callable[[async_api.Browser], Awaitable[T]]) -> T:
+    def run(self, job: Awaitable[T]) -> T:
         self.pages += 1
-        return self._runner.get_loop().run_until_complete(job(self._browser))
+        return self._runner.get_loop().run_until_complete(job)
+
+    async def window_for(self, owner: str, user_agent: str) -> Window:
+        if self.window and (self.window.owner != owner or self.window.page.is_closed()):
+            await self.window.close()
+            self.window = None
+        self.window = self.window or await Window.open(self._browser, owner, user_agent)
+        return self.window
 
     @property
     def version(self) -> str:
         return self._browser.version
 
     def works(self) -> bool:
-        async def add_up(browser: async_api.Browser) -> object:
-            return await (await browser.new_page()).evaluate("1 + 1")
+        async def add_up() -> object:
+            return await (await self._browser.new_page()).evaluate("1 + 1")
 
         try:
-            return self.run(lambda browser: asyncio.wait_for(add_up(browser), START_SECONDS)) == 2
+            return self.run(asyncio.wait_for(add_up(), START_SECONDS)) == 2
         except (async_api.Error, TimeoutError):
             return False
 
@@ -129,8 +139,9 @@ class BrowserPool:
         threading.Thread(target=self._close_idle, name="idle browsers", daemon=True).start()
 
     @contextmanager
-    def borrowed(self) -> Iterator[Browser]:
-        browser = self._free() or Browser(self._path)
+    def borrowed(self, owner: str) -> Iterator[Browser]:
+        """If it can, one that has a window open for this owner."""
+        browser = self._free(owner=owner) or Browser(self._path)
         try:
             yield browser
         finally:
@@ -142,11 +153,12 @@ class BrowserPool:
         while browser := self._free():
             browser.close()
 
-    def _free(self, idle_since: float = float("inf")) -> Browser | None:
+    def _free(self, idle_since: float = float("inf"), owner: str = "") -> Browser | None:
         while True:
             with self._lock:
                 if not (fitting := [each for each in self._idle if each[0] < idle_since]):
                     return None
+                fitting.sort(key=lambda each: bool(each[1].window and each[1].window.owner == owner))
                 self._idle.remove(fitting[-1])
             if (browser := fitting[-1][1]).is_usable():
                 return browser

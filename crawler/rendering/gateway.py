@@ -44,6 +44,7 @@ class Gateway:
         self._fetcher, self._resources, self._visit = fetcher, resources, visit
         self._lock = threading.Lock()
         self._requests = 0
+        self.owner = f"{visit.rules.started} {urls.origin(visit.target.url)}"  # pages with the same may share cookies
         self.over = threading.Event()  # once set, a request that still waits for its turn is dropped
         self.images: dict[str, bytes] = {}  # that scripts fetched, which need not be fetched again
         self.refusals: list[str] = []  # of what the page may have needed

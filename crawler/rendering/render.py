@@ -44,7 +44,7 @@ class Renderer:
         if rules.render != ALWAYS and not _may_build(document, reply, gateway):
             return _with_refusals(plain, gateway)
         as_read = replace(reply, body=markup.encode(), headers={**_without_type(reply), "Content-Type": _type(reply)})
-        with self._browsers.borrowed() as browser:
+        with self._browsers.borrowed(gateway.owner) as browser:
             seen = Tab(browser, gateway, plain.url, as_read, rules).render()
         if not seen.snapshots:
             return _unsure(plain, f"{notes.RENDERING_FAILED}: {seen.trouble or 'it gave no document'}")

@@ -5,9 +5,7 @@ import re
 import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from playwright import async_api
@@ -19,8 +17,6 @@ from crawler.rendering.browser import Browser
 from crawler.rendering.gateway import KEPT, Asked, Gateway
 from crawler.rules import Rules
 
-SCRIPT = Path(__file__).with_name("page.js").read_text()
-VIEWPORT: async_api.ViewportSize = {"width": 1280, "height": 900}
 # Images are left to the download queue. The browser gets a blank of a usual size, so that the page still scrolls.
 BLANK = b'<svg xmlns="http://www.w3.org/2000/svg" width="400" height="300"/>'
 IMAGES_A_REQUEST = 4  # a page may name so many images for each request of its limit
@@ -74,15 +70,15 @@ class Tab:
 
     def render(self) -> Seen:
         try:
-            self._browser.run(self._watched)
+            self._browser.run(self._watched())
         finally:
             self._gateway.over.set()
             self._threads.shutdown(wait=False, cancel_futures=True)
         return self._seen
 
-    async def _watched(self, browser: async_api.Browser) -> None:
+    async def _watched(self) -> None:
         """Whatever hangs in a page, killing its browser ends it."""
-        limits, visit = self._rules.limits, asyncio.ensure_future(self._visit(browser))
+        limits, visit = self._rules.limits, asyncio.ensure_future(self._visit())
         latest = self._deadline + 10 * limits.render_seconds
         while not (await asyncio.wait([visit], timeout=WATCH_SECONDS))[0]:
             if any(kind in KEPT for kind, _ in self._open.values()):  # these wait out the host's delay, but once a site
@@ -103,19 +99,17 @@ class Tab:
         self._browser.kill()
         visit.cancel()
 
-    async def _visit(self, browser: async_api.Browser) -> None:
-        context = await browser.new_context(
-            viewport=VIEWPORT, user_agent=self._rules.user_agent, service_workers="block", accept_downloads=False
-        )
-        await asyncio.gather(context.add_init_script(SCRIPT), context.route("**/*", self._route))
-        self._page = page = await context.new_page()
+    async def _visit(self) -> None:
+        window = await self._browser.window_for(self._gateway.owner, self._rules.user_agent)
+        self._page = page = window.page
+        window.on_request = self._route
         await page.goto(self._url, wait_until="commit", timeout=0)
         self._seen.trouble = await self._scroll_to_the_end()
         self._gateway.over.set()
         if own := await self._call(page.main_frame, "snapshot", patience=None):
             inner = await asyncio.gather(*(self._call(frame, "snapshot") for frame in self._inner_frames()))
             self._seen.snapshots = list(filter(None, map(_snapshot, (own, *inner))))
-        await context.close()
+        await window.clear()
 
     async def _scroll_to_the_end(self) -> str | None:
         """Returns why it did not get there."""
@@ -163,21 +157,20 @@ class Tab:
             return None
 
     async def _route(self, route: Route) -> None:
-        with suppress(async_api.Error):  # the page is gone
-            request = route.request
-            url, kind = request.url.partition("#")[0], request.resource_type
-            if kind == "image":
-                self._seen.images[url] = None
-                await route.fulfill(body=BLANK, content_type="image/svg+xml")
-            elif kind == "document" and not request.frame.parent_frame and self._has_loaded:
-                if request.method == "GET" and request.frame.page is self._page:
-                    self._seen.navigations.append(request.url)
-                await route.fulfill(status=204)  # which leaves the page as it is
-            elif reply := self._waiting.pop(url, None) if kind == "document" else None:
-                self._has_loaded = True
-                await _fulfil(route, reply)
-            else:
-                await self._fetch(route, url, kind)
+        request = route.request
+        url, kind = request.url.partition("#")[0], request.resource_type
+        if kind == "image":
+            self._seen.images[url] = None
+            await route.fulfill(body=BLANK, content_type="image/svg+xml")
+        elif kind == "document" and not request.frame.parent_frame and self._has_loaded:
+            if request.method == "GET" and request.frame.page is self._page:
+                self._seen.navigations.append(request.url)
+            await route.fulfill(status=204)  # which leaves the page as it is
+        elif reply := self._waiting.pop(url, None) if kind == "document" else None:
+            self._has_loaded = True
+            await _fulfil(route, reply)
+        else:
+            await self._fetch(route, url, kind)
 
     async def _fetch(self, route: Route, url: str, kind: str) -> None:
         request = route.request
