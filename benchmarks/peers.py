@@ -1,8 +1,10 @@
 """`peers.py NAME LANG FOLDER`: what one might run instead of inkdex, on one thread, printing JSON lines.
 
-It needs `rapidocr==3.10.0`, `onnxruntime`, `openvino`, `pytesseract` and the tesseract command, and nothing of inkdex.
+It needs `rapidocr==3.10.0`, `onnxruntime`, `openvino`, `faster-paddle==1.0.4`, `pytesseract` and the tesseract command,
+and nothing of inkdex.
 """
 
+import io
 import json
 import os
 import sys
@@ -11,7 +13,14 @@ from pathlib import Path
 
 from PIL import Image
 
-NAMES = ("tesseract", "tesseract-tuned", "rapidocr-onnxruntime", "rapidocr-openvino")
+NAMES = (
+    "tesseract",
+    "tesseract-tuned",
+    "rapidocr-onnxruntime",
+    "rapidocr-openvino",
+    "faster-paddle-tiny",
+    "faster-paddle-small",
+)
 
 
 def with_tesseract(lang: str, tuned: bool) -> Callable[[Image.Image], str]:
@@ -42,11 +51,26 @@ def with_rapidocr(runtime: str) -> Callable[[Image.Image], str]:
     return lambda image: " ".join(engine(image).txts or [])
 
 
+def with_faster_paddle(size: str) -> Callable[[Image.Image], str]:
+    """With no enlarging of small images. It takes a file's bytes, and BMP is the quickest to write."""
+    import faster_paddle
+
+    engine = faster_paddle.OcrEngine(model_size=size, det_min_side=0, threads=1)
+
+    def read(image: Image.Image) -> str:
+        file = io.BytesIO()
+        image.save(file, "BMP")
+        return " ".join(each["text"] for each in engine.ocr(file.getvalue())["bounds"].values())
+
+    return read
+
+
 def main(name: str, lang: str, folder: str) -> None:
     os.environ.update(OMP_THREAD_LIMIT="1", OMP_NUM_THREADS="1", ORT_DISABLE_TELEMETRY="1")
     sys.modules["openvino_telemetry"] = None  # type: ignore[assignment]
-    family, _, variant = name.partition("-")
-    read = with_rapidocr(variant) if family == "rapidocr" else with_tesseract(lang, tuned=bool(variant))
+    family, _, variant = name.rpartition("-")
+    neural = {"rapidocr": with_rapidocr, "faster-paddle": with_faster_paddle}
+    read = neural[family](variant) if family in neural else with_tesseract(lang, tuned=variant == "tuned")
     for path in sorted(Path(folder).iterdir()):
         try:
             print(json.dumps({"file": path.name, "text": read(Image.open(path).convert("RGB"))}))

@@ -9,15 +9,15 @@ MOST_BYTES = 512_000  # the RFC asks that at least 500 KiB be parsed
 KEEP_SECONDS = 24 * 3600
 MOST_SITEMAPS = 100
 LONGEST_DELAY = 24 * 3600
-AGENT_LINE = re.compile(r"(?<![^\r\n])[ \t]*user[ -]?agent[ \t:]+([\w*-]*)[^\r\n]*", re.IGNORECASE)
+AGENT_LINE = re.compile(r"^user[ -]?agent[ \t:]+([\w*-]*).*", re.IGNORECASE | re.MULTILINE)
 VALUED_DIRECTIVES = ("unavailable_after", "max-snippet", "max-image-preview", "max-video-preview")
 
 
 class Robots:
     def __init__(self, body: bytes, user_agent: str) -> None:
-        encoding = "utf-16" if body.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+        """`body` is as `without_comments` gives it."""
         self._name, self.size = product_name(user_agent), len(body)
-        self._rules = Protego.parse(AGENT_LINE.sub(self._addressee, body.decode(encoding, "replace"))) if body else None
+        self._rules = Protego.parse(AGENT_LINE.sub(self._addressee, body.decode())) if body else None
         self.delay = min(float((self._rules and self._rules.crawl_delay(self._name)) or 0), LONGEST_DELAY)
         self.sitemaps: list[str] = list(self._rules.sitemaps)[:MOST_SITEMAPS] if self._rules else []
 
@@ -28,6 +28,12 @@ class Robots:
         """A group is for the product token that it starts with. Protego would take `ink` for us, not `inkdex/1`."""
         token = line[1].lower().strip("*") or line[1][:1]
         return f"User-agent: {token if token in (self._name, '*') else '?'}"
+
+
+def without_comments(body: bytes) -> bytes:
+    """In UTF-8. It is what is kept of the file."""
+    text = body.decode("utf-16" if body.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace")
+    return "\n".join(filter(None, (line.partition("#")[0].strip() for line in text.splitlines()))).encode()
 
 
 def product_name(user_agent: str) -> str:

@@ -59,10 +59,8 @@ def _redis(settings: Settings) -> str:
         return f"embedded, started when needed: {version.stdout.partition(' sha=')[0]}"
     with broker.reach(settings.redis_url) as client:
         memory = client.info("memory")
-    if 0 < memory.get("maxmemory", 0) < settings.max_spool_bytes * 1.25 + settings.max_cache_bytes:
-        raise InkdexError(
-            "its maxmemory is too low for the spool and the cache: raise it, or lower INKDEX_MAX_SPOOL_BYTES"
-        )
+    if 0 < memory.get("maxmemory", 0) < settings.max_spool_bytes * 1.5:
+        raise InkdexError("its maxmemory is under 1.5 times the spool's cap: raise it, or lower INKDEX_MAX_SPOOL_BYTES")
     if memory.get("maxmemory") and memory.get("maxmemory_policy", "").startswith("allkeys"):
         raise InkdexError("it may evict queues and waiting images: set maxmemory-policy to noeviction")
     return broker.without_password(settings.redis_url)

@@ -40,7 +40,6 @@ class Settings:
     retry_seconds: float = 2.0
     fetch_threads: int = 96
     log_format: str = "text"
-    max_cache_bytes: int = 64_000_000
 
     browser: str = ""
     browsers: int = 0
@@ -90,7 +89,6 @@ class Settings:
             retry_seconds=self.retry_seconds,
             fetch_threads=self.fetch_threads,
             log_format=self.log_format,
-            max_cache_bytes=self.max_cache_bytes,
             browser=self.browser,
             browsers=self.browsers,
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 PAGES, DOWNLOADS, READS = NEEDED_QUEUES = ("pages", "downloads", "reads")
 RENDERS = "renders"  # a crawl ends without it too, and says what it missed
 QUEUES = (*NEEDED_QUEUES, RENDERS)
+LEAST_CACHE_BYTES = 2_000_000
 CONFIG_VARIABLE = "_INKDEX_WORKER_CONFIG"  # how a child gets its Config: arguments would show passwords to `ps`
 ABANDON = signal.SIGUSR2  # tells a child to drop its work and exit
 
@@ -21,9 +22,13 @@ class Config:
     retry_seconds: float
     fetch_threads: int
     log_format: str
-    max_cache_bytes: int
     browser: str
     browsers: int  # 0 leaves it to the number of cores
+
+    @property
+    def max_cache_bytes(self) -> int:
+        """For robots.txt files, stylesheets and scripts. With the spool, they stay within 1.5 times its cap."""
+        return max(self.max_spool_bytes // 4, LEAST_CACHE_BYTES)
 
 
 class ClusterError(Exception):

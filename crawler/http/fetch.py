@@ -25,7 +25,7 @@ from crawler.robots import Robots
 from crawler.rules import LOGIN_HEADER, Rules
 
 CHUNK_BYTES = 65_536
-ROBOTS_BYTES_KEPT, PARSER_BYTES = 8_000_000, 4000  # of the files that this process keeps parsed
+ROBOTS_BYTES_KEPT, PARSER_BYTES = 32_000_000, 8000  # of the files that this process keeps parsed
 ASCII = bytes(range(128))
 LONGEST_WAIT_UNDER_WAY = 300  # a visit that has begun sleeps out a host's delay: starting over would never end
 NETWORK_ERRORS = (requests.RequestException, urllib3.exceptions.HTTPError, HTTPException, OSError, UnicodeError)
@@ -98,7 +98,7 @@ class Fetcher:
         if (body := self._cache.get(key)) is not None:
             known = Robots(body, visit.rules.user_agent)
         else:
-            body = self._fetch_robots(origin, visit)
+            body = robots.without_comments(self._fetch_robots(origin, visit))
             known = Robots(body, visit.rules.user_agent)
             if known.delay > visit.rules.delay:
                 self._rate_limiter.pause(origin, known.delay)
@@ -191,7 +191,12 @@ def _body(response: requests.Response, request: Request) -> bytes:
     body = bytearray()
     while len(body) < 2048 and (chunk := next(chunks, b"")):
         body += chunk
-    most = request.most_bytes(bytes(body[:2048]), response.headers.get("Content-Type", "").lower())
+    try:
+        most = request.most_bytes(bytes(body[:2048]), response.headers.get("Content-Type", "").lower())
+    except Ended:
+        if "Refresh" in response.headers:  # it leads on, whatever it holds
+            return b""
+        raise
     while len(body) <= most and (request.is_robots or len(body) + (response.raw.length_remaining or 0) <= most):
         if not (chunk := next(chunks, b"")):
             return bytes(body)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, select, true, update
 
@@ -12,7 +13,8 @@ from db.schema import IMAGE, PAGE, SKIPPED, TO_FETCH, lanes, sites, urls
 
 SPENT = "the site's budget of pages is spent"
 
-_SPENT = select(sites.c.pages, sites.c.images).where(sites.c.id == bindparam("site")).with_for_update(key_share=True)
+_SITE = select(sites).where(sites.c.id == bindparam("site")).with_for_update(key_share=True)
+_FLAGS = {PAGE: "out_of_pages", IMAGE: "out_of_images"}
 _LAST_IN_LINE = (TO_FETCH, urls.c.low_priority == true())
 _LANE = select(lanes.c.id).where(lanes.c.kind == PAGE, lanes.c.origin == bindparam("origin")).scalar_subquery()
 _WAITING = select(func.count()).where(*_LAST_IN_LINE, urls.c.lane_id == _LANE)
@@ -28,7 +30,8 @@ class Budget:
 
 def admit(connection: Connection, site_id: int, new: Sequence[Entry], budget: Budget) -> list[Entry]:
     """Those of the new entries that there is room for, which are counted."""
-    room = _room(connection, site_id, budget)
+    site = connection.execute(_SITE, {"site": site_id}).one()
+    room = _room(site, budget)
     admitted = [entry for entry in new if entry.refusal]
     for kind in (PAGE, IMAGE):
         wanted = [entry for entry in new if entry.kind == kind and not entry.refusal]
@@ -39,14 +42,14 @@ def admit(connection: Connection, site_id: int, new: Sequence[Entry], budget: Bu
             waiting = connection.execute(_WAITING, {"origin": later[0].origin}).scalar_one()
             later = later[: max(left - len(taken) - waiting, 0)]
         admitted += taken + later
-        if len(taken + later) < len(wanted):
+        if len(taken + later) < len(wanted) and not getattr(site, _FLAGS[kind]):
             _mark_spent(connection, site_id, kind)
     return admitted
 
 
 def promote(connection: Connection, site_id: int, url_ids: Sequence[int], budget: Budget) -> bool:
     """Take pages out of the last place, as far as the budget goes. Returns whether it did for any."""
-    taken = url_ids[: _room(connection, site_id, budget)[PAGE]]
+    taken = url_ids[: _room(connection.execute(_SITE, {"site": site_id}).one(), budget)[PAGE]]
     for batch in batches(taken):
         connection.execute(update(urls).where(urls.c.id.in_(batch)).values(low_priority=False))
     seeding.spend(connection, +Counter({(site_id, PAGE): len(taken)}))
@@ -60,12 +63,10 @@ def drop_last_in_line(connection: Connection, site_id: int) -> None:
     _mark_spent(connection, site_id, PAGE)
 
 
-def _room(connection: Connection, site_id: int, budget: Budget) -> dict[str, int | None]:
-    spent = connection.execute(_SPENT, {"site": site_id}).one()
-    limits = ((PAGE, budget.pages, spent.pages), (IMAGE, budget.images, spent.images))
+def _room(site: Any, budget: Budget) -> dict[str, int | None]:
+    limits = ((PAGE, budget.pages, site.pages), (IMAGE, budget.images, site.images))
     return {kind: None if most is None else max(most - used, 0) for kind, most, used in limits}
 
 
 def _mark_spent(connection: Connection, site_id: int, kind: str) -> None:
-    flag = sites.c.out_of_pages if kind == PAGE else sites.c.out_of_images
-    connection.execute(update(sites).where(sites.c.id == site_id, ~flag).values({flag: True}))
+    connection.execute(update(sites).where(sites.c.id == site_id).values({_FLAGS[kind]: True}))

@@ -116,7 +116,7 @@ def test_a_feed_lists_pages_with_their_images(visit, site, other_site, feed, is_
 @pytest.mark.parametrize("in_header", [False, True])
 def test_a_refresh_is_followed_and_takes_a_seed_to_another_host(visit, site, other_site, in_header):
     def refreshing(path, to):
-        meta = "<p>" if in_header else f"<meta http-equiv=refresh content='0; url={to}'>"
+        meta = b"" if in_header else f"<meta http-equiv=refresh content='0; url={to}'>"
         return site.put(path, meta, headers={"Refresh": f"0;url={to}"} if in_header else None)
 
     assert [link.url for link in visit(refreshing("/a", "/b")).links] == [f"{site.origin}/b"]

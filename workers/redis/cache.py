@@ -3,7 +3,10 @@
 import math
 import time
 import zlib
+from contextlib import suppress
 from typing import Any
+
+from redis.exceptions import OutOfMemoryError
 
 PREFIX = "inkdex:cache:"
 KEYS = (f"{PREFIX}values", f"{PREFIX}used", f"{PREFIX}bytes")
@@ -48,4 +51,5 @@ class RedisCache:
     def put(self, key: str, value: bytes, seconds: float) -> None:
         entry = b"%d %b" % (math.ceil(time.time() + seconds), zlib.compress(value, 1))
         if len(entry) <= self._cap // 2:
-            self._put(KEYS, [key, time.time(), entry, self._cap])
+            with suppress(OutOfMemoryError):
+                self._put(KEYS, [key, time.time(), entry, self._cap])
