@@ -7,13 +7,14 @@ from difflib import SequenceMatcher
 
 from pipeline.evaluation.tally import Tally
 
-PAIRED = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
-RUN = re.compile(rf"(?P<paired>[{PAIRED}]+)|[^\W_{PAIRED}]+")
+PAIRED = "\u0e01-\u0e4e\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
+INDIC_SIGNS = "\u0900-\u0963\u0971-\u0dff"  # vowel signs are part of a word, though Unicode calls them no letters
+RUN = re.compile(rf"(?P<paired>[{PAIRED}]+)|(?:[^\W_{PAIRED}]|[{INDIC_SIGNS}])+")
 SHORTEST_MATCH = 2  # a lone letter would be matched by chance
 
 
 def keywords(text: str) -> set[str]:
-    """Runs of three or more letters or digits, without case and accents; Han, kana and Hangul two at a time."""
+    """Runs of three or more letters or digits, without case and accents; Han, kana, Hangul and Thai in pairs."""
     unaccented = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     found: set[str] = set()
     for run in RUN.finditer(unicodedata.normalize("NFC", unaccented).casefold()):

@@ -10,6 +10,7 @@ from pipeline import model
 from pipeline.errors import SetupError
 from pipeline.evaluation import extraction, labels, places, text
 from pipeline.evaluation.labels import TrueWord
+from pipeline.evaluation.text import keywords
 from tests.pictures import png
 
 VALUES = st.recursive(
@@ -133,3 +134,7 @@ def test_any_model_is_read_or_refused(key, value):
     with suppress(SetupError):
         bounds = model.parse(model.SHIPPED.read_text() + json.dumps(part), "mine").histogram
         assert np.isfinite([bounds.columns, bounds.low, bounds.high]).all()
+
+
+def test_a_keyword_keeps_its_vowel_signs_and_thai_counts_in_pairs():
+    assert keywords("किताब ไทย") == {"किताब", "ไท", "ทย"}
