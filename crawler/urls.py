@@ -6,6 +6,7 @@ from urllib.parse import quote
 import ada_url
 
 ABSOLUTE = ("http://", "https://")
+LONGEST_HOST = 254  # in DNS, with a closing dot
 CREDENTIALS = re.compile(r"(?<=//)[^/]*@")
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _ASCII = "".join(map(chr, range(128)))
@@ -33,7 +34,10 @@ def normalise(text: str, base: str | None = None, encoding: str = "utf-8") -> st
     if not url.startswith(ABSOLUTE):
         raise OtherScheme("not an http or https URL")
     url = url.partition("#")[0]
-    return CREDENTIALS.sub("", url, 1) if "@" in origin(url) else url
+    url = CREDENTIALS.sub("", url, 1) if "@" in origin(url) else url
+    if len(url) > LONGEST_HOST and len(host(url)) > LONGEST_HOST:
+        raise BadUrl(f"host name longer than {LONGEST_HOST} characters")
+    return url
 
 
 def route_of(text: str) -> str:

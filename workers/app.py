@@ -2,6 +2,7 @@
 
 import ssl
 from typing import Any
+from urllib.parse import quote
 
 from celery import Celery
 from kombu import Queue
@@ -20,6 +21,16 @@ def make_app(config: Config) -> Celery:
     return app
 
 
+def _broker_url(given: dict[str, Any], *, is_tls: bool) -> str:
+    """From what the Redis client made of the URL, since Celery would lose a `db` or `password` in its query."""
+    user, password = (quote(given.get(name) or "", safe="") for name in ("username", "password"))
+    login, number = f"{user}:{password}@" if user or password else "", given.get("db", 0)
+    if "path" in given:
+        return f"redis+socket://{login}{given['path']}?virtual_host={number}"
+    host = f"[{name}]" if ":" in (name := given.get("host", "localhost")) else name
+    return f"{'rediss' if is_tls else 'redis'}://{login}{host}:{given.get('port', 6379)}/{number}"
+
+
 def _settings(config: Config) -> dict[str, Any]:
     with broker.connect(config.redis_url) as client:
         given = client.connection_pool.connection_kwargs
@@ -27,7 +38,7 @@ def _settings(config: Config) -> dict[str, Any]:
         "inkdex_config": config,  # a spawned process gets the settings, and nothing else of its parent
         "include": [celery_tasks.__name__],
         "task_annotations": {TASKS[READS]: {"time_limit": config.read_seconds}},
-        "broker_url": config.redis_url.partition("?")[0],
+        "broker_url": _broker_url(given, is_tls=config.redis_url.startswith("rediss:")),
         # Leases bring back a dead worker's messages, so Redis need not keep a copy of each until it is acknowledged.
         "broker_transport_options": {"socket_timeout": broker.SOCKET_SECONDS, "max_retries": 1, "ack_emulation": False},
         "broker_connection_retry_on_startup": True,
@@ -43,12 +54,7 @@ def _settings(config: Config) -> dict[str, Any]:
         "worker_lost_wait": 1.0,
         "worker_max_memory_per_child": READER_KIB,
     }
-    if "path" in given:
-        password = config.redis_url.removeprefix("unix://").rpartition("@")[0]
-        settings["broker_url"] = (
-            f"redis+socket://{password and password + '@'}{given['path']}?virtual_host={given.get('db', 0)}"
-        )
-    else:
+    if "path" not in given:
         settings["broker_transport_options"] |= {
             "socket_keepalive": True,
             "socket_connect_timeout": broker.SOCKET_SECONDS,

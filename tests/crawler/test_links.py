@@ -132,3 +132,8 @@ def test_a_sitemap_may_be_larger_than_a_page(visit, site, pack):
     entry = f"<url><loc>{site.origin}/%d</loc><!--{' ' * 1_000_000}--></url>"
     body = f"<urlset>{''.join(entry % number for number in range(11))}</urlset>"
     assert len(visit(site.put("/map", pack(body.encode()))).links) == 11
+
+
+def test_a_host_name_that_dns_cannot_hold_is_a_bad_link():
+    page = page_of(f'<img src="http://{"a." * 1600}example/a.png">')
+    assert (page.images, page.bad_links[0].reason) == ((), "host name longer than 254 characters")

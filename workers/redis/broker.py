@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
@@ -61,6 +62,12 @@ def reach(url: str) -> Any:
         raise ClusterError(
             f"cannot reach Redis at {without_password(url)} ({str(error).rstrip('.')}): {REMEDY}"
         ) from None
+    with suppress(redis.ResponseError):  # its user may not be allowed to ask
+        if client.info("cluster").get("cluster_enabled"):
+            raise ClusterError(
+                f"Redis at {without_password(url)} is in cluster mode, which Celery cannot use: "
+                "put a single server in INKDEX_REDIS_URL"
+            )
     return client
 
 

@@ -8,6 +8,8 @@ import trustme
 
 from inkdex import Index, InkdexError
 from tests.pictures import png
+from tests.running import RedisServer
+from tests.server import free_port
 
 
 @pytest.fixture
@@ -41,8 +43,18 @@ def test_redis_over_tls_needs_a_trusted_certificate(tls_url, tmp_path, monkeypat
     seed = site.put("/a.png", png("Encrypted"))
     with Index(redis_url=tls_url) as index, pytest.raises(InkdexError, match="CERTIFICATE_VERIFY_FAILED"):
         index.seed(seed)
-    monkeypatch.setenv("INKDEX_REDIS_URL", f"{tls_url}?ssl_ca_certs={tmp_path}/ca.pem")
+    bare = tls_url.replace(":hush@", "").removesuffix("/0")  # all else can go in the query too
+    monkeypatch.setenv("INKDEX_REDIS_URL", f"{bare}?db=2&password=hush&ssl_ca_certs={tmp_path}/ca.pem")
     start("worker", "--workers", "1")
     with Index() as index:
         index.crawl(seed, method="classic")
         assert index.search("encrypted")
+
+
+def test_redis_in_cluster_mode_is_refused_by_name(tmp_path, site):
+    server = RedisServer(tmp_path, "--cluster-enabled", "yes", "--cluster-port", str(free_port()))
+    try:
+        with Index(redis_url=server.url) as index, pytest.raises(InkdexError, match="cluster mode"):
+            index.seed(site.origin)
+    finally:
+        server.stop()
