@@ -7,8 +7,8 @@ from weakref import WeakSet
 
 import psutil
 
-CEILING = 940e6  # bytes
-BYTES_A_PIXEL, LEAST_ROOM, MOST_ROOM = 400, 80e6, 260e6  # that reading one picture may take for a moment
+CEILING = 915e6  # bytes
+NOT_OURS = 1500e6  # a process this large is full of something else, which no saving here would change
 MANY_SHAPES = 50  # with fewer, it is not the kernels that fill the process
 
 
@@ -28,26 +28,20 @@ def kernel_caches() -> WeakSet[KernelCache]:
     return vars(_this_thread).setdefault("caches", WeakSet())
 
 
-def make_room(pixels: int) -> None:
-    """For reading a picture of this size."""
-    largest = getattr(_this_thread, "largest", 0)  # its memory is still there to be used again, which is much quicker
-    most = CEILING - min(LEAST_ROOM + BYTES_A_PIXEL * max(pixels - largest, 0), MOST_ROOM)
-    _this_thread.largest = max(pixels, largest)
-    if _resident() <= most:
+def make_room(wanted: float) -> None:
+    """For this many more bytes. What is quickest to get back goes first."""
+    most = CEILING - wanted
+    if not most < _resident() < NOT_OURS:
         return
-    _this_thread.largest = pixels
-    most = CEILING - min(LEAST_ROOM + BYTES_A_PIXEL * pixels, MOST_ROOM)
-    _trim_heap()
-    if _resident() > most and sum(len(each.shapes) for each in kernel_caches()) > MANY_SHAPES:
-        fullest_first = sorted(kernel_caches(), key=lambda each: -len(each.shapes))
-        for free in (
-            *(each.release_memory for each in fullest_first),
-            *(each.forget_kernels for each in fullest_first),
-        ):
-            free()
-            _trim_heap()
-            if _resident() <= most:
-                return
+    caches = sorted(kernel_caches(), key=lambda each: -len(each.shapes))
+    steps = [lambda: None, *(each.release_memory for each in caches)]
+    if sum(len(each.shapes) for each in caches) > MANY_SHAPES:
+        steps += [each.forget_kernels for each in caches]
+    for free in steps:
+        free()
+        _trim_heap()
+        if _resident() <= most:
+            return
 
 
 def _resident() -> int:

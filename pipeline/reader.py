@@ -19,6 +19,7 @@ from pipeline.results import Box, Reading, UnreadLine, Word
 from pipeline.stages import Extractor, Grouper, Line, Localiser, PartlyRead, Pixels, Recogniser, Region, Verifier
 
 THUMBNAIL_WIDTH, THUMBNAIL_PIXELS, THUMBNAIL_QUALITY = 720, 400_000, 70
+LEAST_ROOM, PICTURE_COPIES = 50e6, 6  # the memory that reading a picture takes, beside the networks' own
 WEBP_LONGEST_SIDE = 16_383
 
 
@@ -54,6 +55,7 @@ class Reader:
         return Reading(decoded.width, decoded.height, decoded.format, tuple(lines), still_unread(unread, lines))
 
     def _read_scene(self, scene: Image.Image) -> tuple[list[Words], list[UnreadLine]]:
+        memory.make_room(PICTURE_COPIES * scene.width * scene.height * 3)
         lines, unread = [], []
         for colour in backdrop.backdrops(scene):
             flat = backdrop.flatten(scene, colour)
@@ -64,7 +66,7 @@ class Reader:
         return layout.reading_order(prices.with_raised_cents(layout.without_doubles(lines))), unread
 
     def _read_picture(self, picture: Pixels, origin: tuple[int, int]) -> tuple[list[Words], list[UnreadLine]]:
-        memory.make_room(picture.size // 3)
+        memory.make_room(LEAST_ROOM + PICTURE_COPIES * picture.nbytes)
         lines, read = self._read_regions(picture, origin, self._localise(picture))
         if self._look_again and not all(read):
             unread, done = (

@@ -22,6 +22,7 @@ Size = Literal["tiny", "small"]
 TINY_PIXELS = 300_000
 # Each input shape has about 45 kernels made for it, which take 30 ms to make and 4 MB to keep. The latest are kept.
 KEPT_KERNELS = 1100
+BYTES_A_PIXEL = 260  # of input, in a detector's buffers
 MULTISCRIPT = Path(__file__).with_name("multiscript.onnx")
 LEVELS = np.linspace(-1, 1, 256, dtype=np.float32)
 
@@ -82,11 +83,15 @@ class Network:
     def __init__(self, graph: Callable[[], Any]) -> None:
         self._graph = graph
         self._request: Any = None
+        self._largest = 0  # the pixels that it has buffers for
         self.shapes: set[tuple[int, int]] = set()
         memory.kernel_caches().add(self)
 
     def __call__(self, picture: Pixels, width: int) -> NDArray[np.float32]:
         """The output for a picture padded to this width. It is valid until the next call."""
+        if (pixels := len(picture) * width) > self._largest:
+            memory.make_room(BYTES_A_PIXEL * pixels)
+            self._largest = pixels
         batch = np.zeros((1, 3, len(picture), width), np.float32)
         for plane, levels in zip(batch[0, ::-1], cv2.split(picture), strict=True):
             plane[:, : picture.shape[1]] = cv2.LUT(levels, LEVELS)
@@ -98,11 +103,12 @@ class Network:
 
     def release_memory(self) -> None:
         """It keeps the buffers of its largest input so far."""
+        self._largest = 0
         if self._request:
             self._request.get_compiled_model().release_memory()
 
     def forget_kernels(self) -> None:
-        self._request, self.shapes = None, set()
+        self._request, self.shapes, self._largest = None, set(), 0
 
     def _compiled(self) -> Any:
         options = {"INFERENCE_NUM_THREADS": 1, "NUM_STREAMS": 1, "ENABLE_CPU_PINNING": False}

@@ -43,6 +43,7 @@ def test_a_network_that_is_made_to_forget_its_kernels_gives_the_same_again(monke
     before = network(line, 192).copy()
     monkeypatch.setattr(memory, "CEILING", 0)
     monkeypatch.setattr(memory, "MANY_SHAPES", 0)
+    monkeypatch.setattr(memory, "NOT_OURS", float("inf"))
     memory.make_room(1)
     assert not network.shapes
     assert np.array_equal(network(line, 192), before)
