@@ -116,7 +116,7 @@ def test_a_feed_lists_pages_with_their_images(visit, site, other_site, feed, is_
 @pytest.mark.parametrize("in_header", [False, True])
 def test_a_refresh_is_followed_and_takes_a_seed_to_another_host(visit, site, other_site, in_header):
     def refreshing(path, to):
-        meta = "<p>" if in_header else f"<meta http-equiv=refresh content='0; url={to}'>"
+        meta = b"" if in_header else f"<meta http-equiv=refresh content='0; url={to}'>"
         return site.put(path, meta, headers={"Refresh": f"0;url={to}"} if in_header else None)
 
     assert [link.url for link in visit(refreshing("/a", "/b")).links] == [f"{site.origin}/b"]
@@ -132,3 +132,8 @@ def test_a_sitemap_may_be_larger_than_a_page(visit, site, pack):
     entry = f"<url><loc>{site.origin}/%d</loc><!--{' ' * 1_000_000}--></url>"
     body = f"<urlset>{''.join(entry % number for number in range(11))}</urlset>"
     assert len(visit(site.put("/map", pack(body.encode()))).links) == 11
+
+
+def test_a_host_name_that_dns_cannot_hold_is_a_bad_link():
+    page = page_of(f'<img src="http://{"a." * 1600}example/a.png">')
+    assert (page.images, page.bad_links[0].reason) == ((), "host name longer than 254 characters")
