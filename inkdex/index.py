@@ -206,7 +206,7 @@ class Index:
     def remove(self, target: str) -> int:
         """Take a site (a host, or a URL with no path) or one URL out of index and frontier. Returns how many URLs."""
         url = _parse(target)
-        if urlsplit(url)[2:4] == ("/", ""):
+        if urlsplit(url)[2:] == ("/", "", ""):
             return self._database.write(removal.remove_site, hosts.on_host(*language.host_and_port(url)))
         return self._database.write(removal.remove_url, url)
 
