@@ -31,8 +31,9 @@ HAN_FONT ?= /usr/share/fonts/truetype/wqy/wqy-microhei.ttc
 calibration: install
 	.venv/bin/python -m pipeline.training.calibration "$(HAN_FONT)"
 
+# Three at once even on two cores, since many tests wait for servers.
 test: .venv/.developing
-	.venv/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	.venv/bin/pytest --numprocesses 3 --dist worksteal
 
 lint: .venv/.developing
 	.venv/bin/ruff check .

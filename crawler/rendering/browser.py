@@ -101,6 +101,9 @@ class Browser:
                 process.kill()
 
     def close(self) -> None:
+        if not self.is_dead and self._family():  # it then removes its own temporary files
+            with suppress(async_api.Error, TimeoutError):
+                self._runner.run(asyncio.wait_for(self._browser.close(), STOP_SECONDS))
         self.kill()
         with self._runner, suppress(async_api.Error, TimeoutError):
             if self._playwright:

@@ -29,6 +29,7 @@ POLL_SECONDS, WATCH_SECONDS, LAST_SECONDS = 0.02, 0.25, 3.0
 LONG_POLL_SECONDS = 12  # an answer that takes longer is not waited for
 CACHE_BUSTER = re.compile(r"=(?:1\d{12}|0\.\d{8,})(?=&|$)")
 MOST_FRAMES = 20
+MOST_LEFT_OVER = 0.7  # of the limit on memory
 NOT_PASSED_BACK = {
     "content-encoding",
     "content-length",
@@ -74,6 +75,8 @@ class Tab:
         finally:
             self._gateway.over.set()
             self._threads.shutdown(wait=False, cancel_futures=True)
+        if self._browser.private_bytes() > MOST_LEFT_OVER * self._rules.limits.render_bytes:
+            self._browser.kill()  # or the next page would be blamed for it
         return self._seen
 
     async def _watched(self) -> None:

@@ -183,6 +183,7 @@ def test_a_crash_costs_that_page_alone(render, site):
             with suppress(psutil.Error):
                 if "--type=renderer" in " ".join(process.cmdline()):
                     process.kill()
+        request.answer()
 
     site.handle("/now", kill_the_tab)
     page = render("fetch('/now')", "<img src=plain>")
