@@ -40,9 +40,7 @@ class ImageLink:
     url: str
     alt: str = ""
     page: str | None = None  # a sitemap names the page; otherwise it is the visited one
-    data: bytes | None = (
-        None  # the bytes of what a script fetched, or of a data: URI, whose `url` is then made from them
-    )
+    data: bytes | None = None  # of what a script fetched, or of a data: URI, whose `url` is then made from them
     fallbacks: tuple[str, ...] = ()  # smaller sizes, for when this one cannot be had
 
 

@@ -9,8 +9,8 @@ ABSOLUTE = ("http://", "https://")
 LONGEST_HOST = 254  # in DNS, with a closing dot
 CREDENTIALS = re.compile(r"(?<=//)[^/]*@")
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
-_ASCII = "".join(map(chr, range(128)))
-_IN_FRAGMENT = "".join(each for each in _ASCII[33:127] if each not in '"<>`')
+ASCII = "".join(map(chr, range(128)))
+_IN_FRAGMENT = "".join(each for each in ASCII[33:127] if each not in '"<>`')
 ROUTE = re.compile(r"(?:!/?|/)[^/]")
 
 
@@ -76,4 +76,4 @@ def _with_encoded_query(text: str, encoding: str) -> str:
     path, mark, query = text.partition("?")
     if encoding.startswith("utf"):
         return text
-    return path + mark + quote(query, safe=_ASCII, encoding=encoding, errors="xmlcharrefreplace")
+    return path + mark + quote(query, safe=ASCII, encoding=encoding, errors="xmlcharrefreplace")

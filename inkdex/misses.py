@@ -7,9 +7,9 @@ from sqlalchemy import Connection
 from crawler import notes
 from crawler.rendering.locate import REMEDY
 from db.ledger import reports, seeding
+from db.ledger.reports import SITES_NAMED
 from inkdex.terminal import counted
 
-SITES_NAMED = 3
 GET_A_BROWSER = f"{REMEDY}; in a cluster, have a worker serve `--queues renders`; then crawl again."
 # By how a page's note starts: what was missed, and what to do.
 SENTENCES = {

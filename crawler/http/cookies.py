@@ -3,11 +3,10 @@
 import json
 import re
 import threading
-from collections.abc import Collection
 
 import requests
 from cachetools import LRUCache
-from requests.cookies import MockRequest, MockResponse, RequestsCookieJar, get_cookie_header
+from requests.cookies import RequestsCookieJar, extract_cookies_to_jar, get_cookie_header
 
 from crawler.http.cache import Cache
 from crawler.rules import Rules
@@ -38,12 +37,12 @@ class Cookies:
 
     def remember(self, response: requests.Response, site: str, rules: Rules, logged_in: bool) -> None:
         """What a server sets for a request without the login, such as that for robots.txt, never replaces it."""
-        message = response.raw._original_response.msg  # type: ignore[union-attr]
-        fresh = RequestsCookieJar().make_cookies(MockResponse(message), MockRequest(response.request))  # type: ignore[arg-type]
         with self._lock:
             jar = self._jars.setdefault((rules.started, site), RequestsCookieJar())
-            jar.extract_cookies(MockResponse(message), MockRequest(response.request))  # type: ignore[arg-type]
-        names: Collection[str] = _login(rules) if logged_in else ()
+            extract_cookies_to_jar(jar, response.request, response.raw)
+        if not (logged_in and (names := _login(rules))):
+            return
+        extract_cookies_to_jar(fresh := RequestsCookieJar(), response.request, response.raw)
         renewed = {
             each.name: f"{each.name}={each.value}"
             for each in fresh

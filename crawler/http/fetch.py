@@ -26,7 +26,6 @@ from crawler.rules import LOGIN_HEADER, Rules
 
 CHUNK_BYTES = 65_536
 ROBOTS_BYTES_KEPT, PARSER_BYTES = 32_000_000, 8000  # of the files that this process keeps parsed
-ASCII = bytes(range(128))
 LONGEST_WAIT_UNDER_WAY = 300  # a visit that has begun sleeps out a host's delay: starting over would never end
 NETWORK_ERRORS = (requests.RequestException, urllib3.exceptions.HTTPError, HTTPException, OSError, UnicodeError)
 
@@ -208,7 +207,7 @@ def _body(response: requests.Response, request: Request) -> bytes:
 
 def _next_hop(reply: Reply, longest: int) -> str:
     # http.client reads headers as Latin-1. A browser sends their bytes back as they came, in whatever encoding.
-    location = quote(reply.headers["Location"], safe=ASCII, encoding="latin-1")
+    location = quote(reply.headers["Location"], safe=urls.ASCII, encoding="latin-1")
     try:
         url = urls.normalise(location, reply.url)
     except urls.BadUrl as error:

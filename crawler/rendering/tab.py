@@ -21,10 +21,8 @@ from crawler.rules import Rules
 BLANK = b'<svg xmlns="http://www.w3.org/2000/svg" width="400" height="300"/>'
 IMAGES_A_REQUEST = 4  # a page may name so many images for each request of its limit
 CONNECTIONS = 6
-QUIET_SECONDS, BUSY_SECONDS = (
-    0.15,
-    3.5,
-)  # with nothing new, a page is at rest; with only animation or timers, after this
+# With nothing new, a page is at rest after the first of these; with only animation or timers, after the second.
+QUIET_SECONDS, BUSY_SECONDS = 0.15, 3.5
 POLL_SECONDS, WATCH_SECONDS, LAST_SECONDS = 0.02, 0.25, 3.0
 LONG_POLL_SECONDS = 12  # an answer that takes longer is not waited for
 CACHE_BUSTER = re.compile(r"=(?:1\d{12}|0\.\d{8,})(?=&|$)")

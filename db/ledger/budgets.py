@@ -8,16 +8,15 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, func, select, true, update
 
 from db.ledger import seeding
-from db.ledger.frontier import Entry, batches
-from db.schema import IMAGE, PAGE, SKIPPED, TO_FETCH, lanes, sites, urls
+from db.ledger.frontier import Entry, batches, lane_of
+from db.schema import IMAGE, PAGE, SKIPPED, TO_FETCH, sites, urls
 
 SPENT = "the site's budget of pages is spent"
 
 _SITE = select(sites).where(sites.c.id == bindparam("site")).with_for_update(key_share=True)
 _FLAGS = {PAGE: "out_of_pages", IMAGE: "out_of_images"}
 _LAST_IN_LINE = (TO_FETCH, urls.c.low_priority == true())
-_LANE = select(lanes.c.id).where(lanes.c.kind == PAGE, lanes.c.origin == bindparam("origin")).scalar_subquery()
-_WAITING = select(func.count()).where(*_LAST_IN_LINE, urls.c.lane_id == _LANE)
+_WAITING = select(func.count()).where(*_LAST_IN_LINE, urls.c.lane_id == lane_of(PAGE, bindparam("origin")))
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,10 @@ def wake(connection: Connection, lane_ids: Collection[int]) -> None:
         connection.execute(_WAKE, {"ids": batch, "now": time.time()})
 
 
+def lane_of(kind: str, origin: str | ColumnElement[str]) -> ColumnElement[int]:
+    return select(lanes.c.id).where(lanes.c.kind == kind, lanes.c.origin == origin).scalar_subquery()
+
+
 def lanes_for(connection: Connection, entries: Sequence[Entry]) -> dict[tuple[str, str | None], int]:
     hosts = {(entry.kind, entry.origin): entry.host for entry in entries if entry.origin}
 

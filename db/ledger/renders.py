@@ -3,11 +3,11 @@
 Such a page is fetched and recorded. It stays pending, on its origin's render lane, until it is rendered or let go.
 """
 
-from sqlalchemy import ColumnElement, Connection, bindparam, case, exists, select, update
+from sqlalchemy import Connection, bindparam, case, exists, select, update
 
 from db.database import upsert
 from db.ledger import frontier, leases, visits
-from db.ledger.frontier import Entry
+from db.ledger.frontier import Entry, lane_of
 from db.ledger.leases import QUEUED, RENDER_LANES, Lease
 from db.ledger.seeding import NO_BROWSER, NOT_SAMPLED
 from db.schema import DONE, PAGE, PENDING, RENDER, TO_FETCH, lanes, render_samples, sites, urls
@@ -62,7 +62,7 @@ def enqueue(connection: Connection, page_id: int, page: Entry) -> None:
 
 def leave(connection: Connection, page_id: int, origin: str, **columns: object) -> None:
     """Back to the lane that fetches it."""
-    connection.execute(update(urls).where(urls.c.id == page_id).values(lane_id=_page_lane(origin), **columns))
+    connection.execute(update(urls).where(urls.c.id == page_id).values(lane_id=lane_of(PAGE, origin), **columns))
 
 
 def let_all_go(connection: Connection, lane_ids: list[int | str]) -> None:
@@ -71,14 +71,9 @@ def let_all_go(connection: Connection, lane_ids: list[int | str]) -> None:
     for lane_id in leases.queue(connection, RENDER_LANES, lane_ids, 0):
         origin = connection.execute(select(lanes.c.origin).where(lanes.c.id == lane_id)).scalar_one()
         waiting = update(urls).where(TO_FETCH, urls.c.lane_id == lane_id)
-        connection.execute(waiting.values(state=DONE, reason=note, lane_id=_page_lane(origin)))
+        connection.execute(waiting.values(state=DONE, reason=note, lane_id=lane_of(PAGE, origin)))
         leases.release_lane(connection, Lease(RENDER_LANES, lane_id, QUEUED))
 
 
 def are_waiting(connection: Connection, origin: str) -> bool:
-    lane = select(lanes.c.id).where(lanes.c.kind == RENDER, lanes.c.origin == origin).scalar_subquery()
-    return bool(connection.scalar(select(exists().where(TO_FETCH, urls.c.lane_id == lane))))
-
-
-def _page_lane(origin: str) -> ColumnElement[int]:
-    return select(lanes.c.id).where(lanes.c.kind == PAGE, lanes.c.origin == origin).scalar_subquery()
+    return bool(connection.scalar(select(exists().where(TO_FETCH, urls.c.lane_id == lane_of(RENDER, origin)))))

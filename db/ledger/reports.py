@@ -157,10 +157,8 @@ def noted(connection: Connection, crawl_id: int | None, starts: Sequence[str]) -
 
 def sites_out_of(connection: Connection, crawl_id: int | None, kind: str) -> list[str]:
     """The origins whose budget of `pages` or `images` has left some out."""
-    members = [sites.c.id.in_(select(crawl_sites.c.site_id).where(crawl_sites.c.crawl_id == crawl_id))] * bool(crawl_id)
-    return list(
-        connection.scalars(select(sites.c.origin).where(sites.c[f"out_of_{kind}"], *members).order_by(sites.c.id))
-    )
+    spent = select(sites.c.origin).where(sites.c[f"out_of_{kind}"], *in_crawl(crawl_id, sites.c.id))
+    return list(connection.scalars(spent.order_by(sites.c.id)))
 
 
 def commonest_reasons(

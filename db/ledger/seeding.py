@@ -35,10 +35,10 @@ def languages_in_use(connection: Connection) -> list[str]:
     return sorted(set(filter(None, lists)), key=lambda each: (-each.count("+"), each))
 
 
-def in_crawl(crawl_id: int | None) -> list[ColumnElement[bool]]:
-    """Picks the URLs of a crawl's sites, or all URLs."""
+def in_crawl(crawl_id: int | None, site_id: ColumnElement[int] = urls.c.site_id) -> list[ColumnElement[bool]]:
+    """Picks the URLs, or other rows with a `site_id`, of a crawl's sites; with no crawl, all of them."""
     members = select(crawl_sites.c.site_id).where(crawl_sites.c.crawl_id == crawl_id)
-    return [urls.c.site_id.in_(members)] if crawl_id else []
+    return [site_id.in_(members)] if crawl_id else []
 
 
 def seed(connection: Connection, crawl_id: int, seeds: Sequence[Entry], *, trust: bool) -> None:

@@ -28,9 +28,9 @@ def servable(queues: Sequence[str], config: Config) -> tuple[str, ...]:
 
 
 def serve(context: WorkerContext, queues: Sequence[str], readers: int, stop: threading.Event) -> None:
-    """Work in a cluster until `stop` is set, then let the tasks under way finish."""
+    """Work on these servable queues until `stop` is set, then let the tasks under way finish."""
     with ExitStack() as afterwards, closing(ProcessGroup()) as group:
-        consumers = Consumers(group, context, servable(queues, context.config), readers)
+        consumers = Consumers(group, context, queues, readers)
         afterwards.callback(consumers.remove_scratch)
         dispatcher = start_dispatcher(context, queues, readers)
         try:

@@ -129,9 +129,8 @@ class Fetcher:
         while go_on and (visit := visits.take(connection, lease.id, self._config.max_attempts)):
             if not visit.low_priority:
                 return visit
-            if lease.work is PAGE_LANES and renders.are_waiting(
-                connection, visit.origin
-            ):  # they may bring better links
+            # Pages that wait for a browser may bring better links.
+            if lease.work is PAGE_LANES and renders.are_waiting(connection, visit.origin):
                 visits.hand_back(connection, visit)
                 rest_until = time.time() + RENDER_POLL_SECONDS
                 break
