@@ -14,6 +14,7 @@ from typer import Argument, Option
 
 from crawler.rules import Rules
 from inkdex.cli import options
+from inkdex.cli.reading_flags import ReadingFlags, with_reading_flags
 from inkdex.crawl_options import CrawlOptions
 from inkdex.errors import InkdexError, UsageError
 from inkdex.terminal import counted, say
@@ -33,7 +34,9 @@ def _option(panel: str, name: str, text: str, **more: Any) -> Any:
     )
 
 
+@with_reading_flags()
 def crawl(
+    reading: ReadingFlags,
     urls: Annotated[
         list[str] | None, Argument(metavar="[URL]...", help="Pages, images, sitemaps or host names.")
     ] = None,
@@ -78,14 +81,6 @@ def crawl(
     render: Annotated[
         str, _option(REQUESTS, "render", "When to run a page's scripts in a browser.", metavar="auto|always|never")
     ] = Rules.render,
-    method: options.Method = CrawlOptions.method,
-    lang: options.Lang = CrawlOptions.lang,
-    localiser: options.Localiser = None,
-    verifier: options.Verifier = None,
-    extractor: options.Extractor = None,
-    grouper: options.Grouper = None,
-    recogniser: options.Recogniser = None,
-    model: options.Model = None,
 ) -> None:
     """Crawl sites, read their images and index the words.
 
@@ -98,8 +93,7 @@ def crawl(
         **{"depth": depth, "max_pages": max_pages, "max_images": max_images, "subdomains": subdomains},
         **{"include": include or (), "exclude": exclude or (), "allow_private": allow_private},
         **{"delay": delay, "render": render, "user_agent": user_agent, "headers": _headers(header or [], cookie or [])},
-        **{"method": method, "lang": lang, "localiser": localiser, "verifier": verifier, "extractor": extractor},
-        **{"grouper": grouper, "recogniser": recogniser, "model": model},
+        **vars(reading),
     }
     if detach and warc:
         raise UsageError("--warc feeds the readers from this process, so it cannot be used with --detach")

@@ -5,32 +5,26 @@ from typing import Any
 from typer import Exit
 
 from inkdex.cli import labelled, options
+from inkdex.cli.reading_flags import ReadingFlags, with_reading_flags
 from inkdex.settings import Settings
 from inkdex.terminal import counted, print_json, say
-from pipeline.methods import Recipe
 
 MEASURES = {"area": "Located: area", "icdar": "Located: ICDAR", "minimum_box": "Located: minimum box"}
 
 
+@with_reading_flags()
 def evaluate(
+    reading: ReadingFlags,
     folder: labelled.Folder = None,
     as_json: options.Json = False,
     images: labelled.Images = 100,
     seed: labelled.Seed = 1,
-    method: options.Method = Recipe.method,
-    lang: options.Lang = Recipe.lang,
-    localiser: options.Localiser = None,
-    verifier: options.Verifier = None,
-    extractor: options.Extractor = None,
-    grouper: options.Grouper = None,
-    recogniser: options.Recogniser = None,
-    model: options.Model = None,
 ) -> None:
     """Score a method, or any choice of stages, on a labelled folder or on generated images."""
     labelled.on_one_thread()
     from pipeline.evaluation.scoring import Scorer
 
-    recipe = Recipe(method, lang, localiser, verifier, extractor, grouper, recogniser).with_model(model)
+    recipe = reading.recipe()
     labels = labelled.labels(folder, images, seed)
     scorer = Scorer(recipe, Settings.from_environment().max_image_pixels)
     for label in labelled.tracked(labels, "Reading"):

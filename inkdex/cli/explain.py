@@ -1,19 +1,23 @@
 """`inkdex explain`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from inkdex.cli import labelled, options, output
+from inkdex.cli.reading_flags import ReadingFlags, with_reading_flags
 from inkdex.errors import InkdexError, UsageError
 from inkdex.settings import Settings
 from inkdex.terminal import plain
 from pipeline.errors import UnreadableImage
-from pipeline.methods import METHODS, Recipe
+from pipeline.methods import METHODS
 
 
+@with_reading_flags("method")
 def explain(
+    reading: ReadingFlags,
     image: Annotated[Path, Argument(metavar="IMAGE", help="An image file.", readable=False)],
     path: Annotated[
         Path | None,
@@ -23,13 +27,6 @@ def explain(
         list[str] | None,
         Option("--method", metavar="NAME", help="Repeatable.", show_default="all", rich_help_panel=options.READING),
     ] = None,
-    lang: options.Lang = Recipe.lang,
-    localiser: options.Localiser = None,
-    verifier: options.Verifier = None,
-    extractor: options.Extractor = None,
-    grouper: options.Grouper = None,
-    recogniser: options.Recogniser = None,
-    model: options.Model = None,
 ) -> None:
     """Write one HTML page that shows what each stage made of an image, with the methods side by side."""
     labelled.on_one_thread()
@@ -37,9 +34,7 @@ def explain(
     from inkdex.reading import file_contents
 
     names = dict.fromkeys(name for given in methods or METHODS for name in given.split(","))
-    recipes = [
-        Recipe(name, lang, localiser, verifier, extractor, grouper, recogniser).with_model(model) for name in names
-    ]
+    recipes = [replace(reading, method=name).recipe() for name in names]
     path, settings = path or Path(f"{image.stem}.explained.html"), Settings.from_environment()
     if path.resolve() == image.resolve():
         raise UsageError(f"the page would replace the image {image}: choose another --output")

@@ -12,29 +12,23 @@ from typer import Argument, Exit
 
 from inkdex import advice
 from inkdex.cli import options
+from inkdex.cli.reading_flags import ReadingFlags, with_reading_flags
 from inkdex.errors import InkdexError
 from inkdex.settings import Settings
 from inkdex.terminal import counted, plain, print_json, say
 from pipeline.cores import usable_cores
-from pipeline.methods import Recipe
 from pipeline.results import Reading
 
 # In a folder, these are taken not to be meant. Any other file is tried, as its type is in its bytes.
 COMPANIONS = {".txt", ".json", ".jsonl", ".csv", ".md", ".xml", ".html", ".htm", ".css", ".js", ".db", ".ini", ".xmp"}
 
 
+@with_reading_flags()
 def read(
+    reading: ReadingFlags,
     paths: Annotated[list[Path], Argument(metavar="PATH...", help="Image files, or folders of them.", readable=False)],
     as_json: options.Json = False,
     workers: options.Workers = None,
-    method: options.Method = Recipe.method,
-    lang: options.Lang = Recipe.lang,
-    localiser: options.Localiser = None,
-    verifier: options.Verifier = None,
-    extractor: options.Extractor = None,
-    grouper: options.Grouper = None,
-    recogniser: options.Recogniser = None,
-    model: options.Model = None,
 ) -> None:
     """Print the words in image files. This needs no crawl, Redis or database."""
     from rich.console import Console
@@ -42,7 +36,7 @@ def read(
 
     from inkdex.batch import read_files
 
-    recipe = Recipe(method, lang, localiser, verifier, extractor, grouper, recogniser).with_model(model)
+    recipe = reading.recipe()
     files = [file for path in paths for file in (_files_in(path) if os.path.isdir(path) else [path])]  # noqa: PTH112
     if not files:
         raise InkdexError(f"there is no image file in {', '.join(map(str, paths))}")
@@ -60,7 +54,7 @@ def read(
     with closing(outcomes), bar:
         for file, outcome in zip(bar.track(files, description="Reading"), outcomes, strict=True):
             failures += isinstance(outcome, str)
-            _show(file, outcome, lang, as_json=as_json, headed=files != paths[:1])
+            _show(file, outcome, reading.lang, as_json=as_json, headed=files != paths[:1])
     if failures:
         raise Exit(1)
 

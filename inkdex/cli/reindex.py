@@ -1,14 +1,14 @@
 """`inkdex reindex`."""
 
 from inkdex.cli import options
-from inkdex.crawl_options import CrawlOptions
+from inkdex.cli.reading_flags import ReadingFlags, with_reading_flags
 from inkdex.terminal import counted
+from pipeline.methods import STAGES
 
 
+@with_reading_flags(*STAGES)
 def reindex(
-    method: options.Method = CrawlOptions.method,
-    lang: options.Lang = CrawlOptions.lang,
-    model: options.Model = None,
+    reading: ReadingFlags,
     detach: options.Detach = False,
     workers: options.Workers = None,
 ) -> None:
@@ -20,7 +20,7 @@ def reindex(
     from inkdex.index import Index
 
     with Index() as index:
-        queued, unfetchable = index.reindex(method=method, lang=lang, model=model)
+        queued, unfetchable = index.reindex(**vars(reading))
         print(f"Reading {counted(queued, 'image')} again.", flush=True)
         if unfetchable:
             print(f"Left as they are, with no URL to fetch (archives, data: URIs): {unfetchable:,}.", flush=True)
