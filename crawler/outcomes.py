@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from crawler.roles import NAMED
+
 Kind = Literal["page", "image"]
 
 
@@ -42,6 +44,7 @@ class ImageLink:
     page: str | None = None  # a sitemap names the page; otherwise it is the visited one
     data: bytes | None = None  # of what a script fetched, or of a data: URI, whose `url` is then made from them
     fallbacks: tuple[str, ...] = ()  # smaller sizes, for when this one cannot be had
+    role: str = NAMED
 
 
 @dataclass(frozen=True)

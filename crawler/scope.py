@@ -38,6 +38,10 @@ def kind_of(url: str) -> Kind:
     return "image" if IMAGE_PATH.match(url, len(urls.origin(url))) and not WIKI_PAGE.search(url) else "page"
 
 
+def has_image_ending(name: str) -> bool:
+    return bool(re.fullmatch(IMAGE_ENDINGS, name.rpartition(".")[2], re.IGNORECASE)) and "." in name
+
+
 def is_other_file(url: str) -> bool:
     return bool(OTHER_FILE.match(url, len(urls.origin(url))))
 

@@ -71,7 +71,7 @@ class Visitor:
         return replace(outcome, url=outcome.url + route) if route and isinstance(outcome, Page) else outcome
 
     def stylesheet(self, visit: VisitContext, url: str) -> Stylesheet | None:
-        key = f"stylesheet {visit.rules.started} {url}"
+        key = f"stylesheet rules {visit.rules.started} {url}"
         if (kept := self._cache.get(key)) is None:
             sheet = self._fetch_stylesheet(visit, url)
             kept = json.dumps(sheet and asdict(sheet)).encode()

@@ -29,6 +29,7 @@ Id = BigInteger().with_variant(Integer, "sqlite")  # only INTEGER is an alias of
 PENDING, DONE, SKIPPED, FAILED = STATES = ("pending", "done", "skipped", "failed")
 PAGE, IMAGE = KINDS = ("page", "image")
 RENDER = "render"  # a third kind of lane, where fetched pages wait for a browser
+NAMED = "named"  # the role of an image that its page links to or names, but does not show
 
 # Spelled out, since SQLite uses a partial index only for a query that repeats its condition with no parameter.
 TO_FETCH = text("state = 'pending' AND awaits IS NULL")
@@ -104,7 +105,7 @@ lanes = Table(
     sqlite_autoincrement=True,
 )
 
-# An image that has been read, keyed by its bytes. It exists only while some URL serves it.
+# An image that has been read, keyed by its bytes. It exists while some URL serves it, or it has a sighting.
 images = Table(
     "images",
     metadata,
@@ -176,6 +177,9 @@ urls = Table(
     Column("rendered", Boolean, nullable=False, server_default=text("false")),  # a browser found more than its HTML
     Column("fallbacks", Text),  # smaller sizes of the picture, one URL a line, for when this one fails
     Column("template", Text),  # of a page with scripts: a hash that pages which are built alike share
+    Column("visited_at", Double),  # when it last gave a page or bytes, or said that they had not changed
+    Column("first_seen", Double),  # serving its present image
+    Column("last_seen", Double),
     Index("urls_lane", "lane_id"),
     Index("urls_site", "site_id", "state", "kind"),
     Index("urls_state", "state", "kind"),
@@ -204,6 +208,7 @@ appearances = Table(
     Column("source_id", Id, nullable=False, index=True),  # who says so: the page itself, or a sitemap
     Column("alt", Text, nullable=False),
     Column("alt_tokens", Text, nullable=False, server_default="", default=_tokens_of("alt")),
+    Column("role", Text),  # how the page shows it, as in `crawler.roles`; null if an earlier release crawled it
 )
 
 # Image URLs that a page has dropped. They go once their site's crawl is over, so that an image which only
@@ -212,4 +217,106 @@ strays = Table(
     "strays",
     metadata,
     Column("url_id", Id, ForeignKey("urls.id", ondelete="CASCADE"), primary_key=True),
+)
+
+# A site that is refreshed again and again.
+schedules = Table(
+    "schedules",
+    metadata,
+    Column("site_id", Id, ForeignKey("sites.id", ondelete="CASCADE"), primary_key=True),
+    Column("seconds", Integer, nullable=False),
+    Column("due_at", Double, nullable=False, index=True),
+)
+
+# How a crawl ended, kept when a later one takes over its URLs.
+crawl_reports = Table(
+    "crawl_reports",
+    metadata,
+    Column("crawl_id", Id, ForeignKey("crawls.id", ondelete="CASCADE"), primary_key=True),
+    Column("report", JSON, nullable=False),
+    Column("problems", JSON, nullable=False),
+)
+
+# Images that no URL serves any more.
+gone_images = Table(
+    "gone_images",
+    metadata,
+    Column("image_id", Id, ForeignKey("images.id", ondelete="CASCADE"), primary_key=True),
+)
+
+# A URL served an image, and a page showed it. It outlives their rows, and an archive's comes before its image is read.
+sightings = Table(
+    "sightings",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("url_key", LargeBinary, primary_key=True, index=True),
+    Column("page_key", LargeBinary, primary_key=True, index=True),  # empty, as are its texts, if there was no page
+    *(Column(name, Text, nullable=False) for name in ("url", "page_url", "title", "title_tokens", "alt", "alt_tokens")),
+    *(Column(name, Id) for name in ("site_id", "lane_id", "page_lane_id")),
+    Column("first_seen", Double, nullable=False),
+    Column("last_seen", Double, nullable=False),
+    Column("kept_at", Double, nullable=False, index=True),  # when it became the past, from which its time runs
+)
+
+# A saved query.
+alerts = Table(
+    "alerts",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("feed_key", Text, nullable=False, unique=True),  # opens its feed, as feed readers cannot sign in
+    Column("query", Text, nullable=False),
+    Column("exact", Boolean, nullable=False),
+    Column("asks_about_pages", Boolean, nullable=False),  # so a known image on another page may be a new match
+    Column("created_at", Double, nullable=False),
+    _partial_index("alerts_about_pages", "id", where=text("asks_about_pages")),
+    sqlite_autoincrement=True,
+)
+
+# Images that the alerts have yet to look at. Triggers on `urls` and `appearances` add them, if there are alerts.
+alert_candidates = Table(
+    "alert_candidates",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("image_id", Id, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+alert_matches = Table(
+    "alert_matches",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("alert_id", Id, ForeignKey("alerts.id", ondelete="CASCADE"), nullable=False),
+    Column("image_id", Id, ForeignKey("images.id", ondelete="CASCADE"), nullable=False),
+    Column("found_at", Double),  # null if it matched before the alert was saved, and so is never reported
+    Column("unchecked", Boolean, nullable=False),  # `alert check` has yet to print it
+    Index("alert_matches_once", "image_id", "alert_id", unique=True),
+    Index("alert_matches_found", "alert_id", "found_at"),
+    _partial_index("alert_matches_unchecked", "id", where=text("unchecked")),
+    sqlite_autoincrement=True,
+)
+
+# Where an alert's matches are sent. It is leased, as a lane is.
+alert_targets = Table(
+    "alert_targets",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("alert_id", Id, ForeignKey("alerts.id", ondelete="CASCADE"), nullable=False, index=True),
+    Column("url", Text, nullable=False),  # a secret: only `label` is ever shown
+    Column("label", Text, nullable=False),
+    Column("guarded", Boolean, nullable=False),  # it may not reach private addresses
+    Column("failures", Integer, nullable=False),  # in a row
+    Column("error", Text),
+    Column("sent_at", Double),
+    Column("due_at", Double, index=True),
+    Column("lease", Text),
+    sqlite_autoincrement=True,
+)
+
+# A match that a target has yet to get.
+deliveries = Table(
+    "deliveries",
+    metadata,
+    Column("target_id", Id, ForeignKey("alert_targets.id", ondelete="CASCADE"), primary_key=True),
+    Column("match_id", Id, ForeignKey("alert_matches.id", ondelete="CASCADE"), primary_key=True, index=True),
 )

@@ -1,10 +1,13 @@
 """Every capture of every URL in an archive, and the reply that the best of them holds."""
 
+import hashlib
 import re
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from itertools import chain
 
 from requests.structures import CaseInsensitiveDict
@@ -35,6 +38,14 @@ class Capture:
     is_revisit: bool
     is_truncated: bool
     fault: str
+
+
+@dataclass(frozen=True)
+class Version:
+    capture: Capture
+    key: bytes | None  # a hash of its content, unless it is the URL's only capture
+    first_seen: float
+    last_seen: float
 
 
 class Captures:
@@ -90,6 +101,33 @@ class Captures:
         if errors:
             raise errors[0]
         return others[0]
+
+    def versions(self, url: str) -> Iterator[Version]:
+        """Each distinct content that the URL had. A capture that is cut short, or has none, is left out."""
+        captures = sorted(self._by_url[url], key=lambda each: each.date)
+        if len(captures) == 1:
+            yield Version(captures[0], None, *[seconds_of(captures[0].date)] * 2)
+            return
+        hashes: dict[str, bytes] = {}  # by the archive's own digests, which spare reading the same content again
+        found: dict[bytes, Version] = {}
+        for capture in captures:
+            if capture.is_truncated or not 200 <= (capture.status or 200) < 300:
+                continue
+            if capture.is_revisit or not (key := hashes.get(capture.digest)):
+                if not (reply := self.content(url, capture)):
+                    continue
+                key = hash_of(reply)
+                hashes |= {capture.digest: key} if capture.digest and not capture.is_revisit else {}
+            when = seconds_of(capture.date)
+            found[key] = Version(capture, key, found[key].first_seen if key in found else when, when)
+        yield from found.values()
+
+    def content(self, url: str, capture: Capture) -> Reply | None:
+        with suppress(Ended):
+            reply = self._read(url, capture, MOST_REVISITS)
+            if _has_content(reply) and not (scope.kind_of(url) == "image" and _is_html(reply)):
+                return reply
+        return None
 
     def _read(self, url: str, capture: Capture, revisits: int, *, with_body: bool = False) -> Reply:
         if capture.fault:
@@ -149,6 +187,21 @@ def location(reply: Reply) -> str | None:
         if reply.status in REDIRECTS:
             return urls.normalise(reply.headers.get("Location", ""), reply.url)
     return None
+
+
+def hash_of(reply: Reply) -> bytes:
+    return hashlib.sha256(reply.body).digest()
+
+
+def seconds_of(date: str) -> float:
+    """A date that is missing, impossible or still to come counts as now."""
+    with suppress(ValueError):
+        seconds = (
+            datetime.strptime(date + "00000101000000"[len(date) :], "%Y%m%d%H%M%S").replace(tzinfo=UTC).timestamp()
+        )
+        if 0 < seconds < time.time():
+            return seconds
+    return time.time()
 
 
 def _has_content(reply: Reply) -> bool:

@@ -16,6 +16,7 @@ from crawler.urls import storable
 REDIRECTS = (301, 302, 303, 307, 308)
 PASSING = (408, 425, 429)
 LONGEST_RETRY_AFTER = 24 * 3600
+SNIFFED_BYTES = 2048
 IMAGE_STARTS = (b"\xff\xd8\xff", b"\x89PNG", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*", b"\0\0\1\0")
 
 
@@ -59,7 +60,7 @@ def is_image(start: bytes) -> bool:
         return True
     if (start[:2] == b"BM" and start[6:10] == bytes(4)) or (start[4:12] == b"ftypmif1" and b"avif" in start[:64]):
         return True
-    head = start[:2048].lower()
+    head = start[:SNIFFED_BYTES].lower()
     before, tag, _ = head.partition(b"<svg")
     return bool(tag) and not any(html in before for html in (b"html", b"<body", b"<div", b"<p>", b"<a ", b"<meta"))
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from urllib.parse import unquote_to_bytes
 
-from crawler import actions, scope, urls
+from crawler import actions, roles, scope, urls
 from crawler.outcomes import BadLink, ImageLink, Kind, Link
 from crawler.parsing import sizes
 from crawler.parsing.html import Anchor
@@ -108,10 +108,16 @@ class UrlCollector:
                 sizes.is_larger_size(link, url) and sizes.sized(link).width >= sizes.sized(url).width for url in shown
             ):
                 written = (link, *written)
-        self.image(written[0], picture.alt, fallbacks=written[1:], is_shown=picture.is_shown)
+        self.image(written[0], picture.alt, fallbacks=written[1:], is_shown=picture.is_shown, role=picture.role)
 
     def image(
-        self, written: str, alt: str = "", page: str | None = None, fallbacks: Sequence[str] = (), is_shown: bool = True
+        self,
+        written: str,
+        alt: str = "",
+        page: str | None = None,
+        fallbacks: Sequence[str] = (),
+        is_shown: bool = True,
+        role: str = roles.NAMED,
     ) -> None:
         data = None
         if inline := DATA_URI.match(written):
@@ -127,7 +133,10 @@ class UrlCollector:
             return
         url, known = wanted[0], self._images.get((wanted[0], page), ImageLink(""))
         smaller = tuple(dict.fromkeys((*known.fallbacks, *wanted[1:])))[:MOST_SIZES]
-        self._images[url, page] = ImageLink(url, known.alt or urls.storable(alt, LONGEST_ALT), page, data, smaller)
+        role = roles.foremost(known.role, role) if known.url else role
+        self._images[url, page] = ImageLink(
+            url, known.alt or urls.storable(alt, LONGEST_ALT), page, data, smaller, role
+        )
         if is_shown:
             self._shown.add(url)
 

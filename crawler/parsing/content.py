@@ -1,7 +1,8 @@
 """From a successful reply to an outcome. The bytes say what it is, whatever its name and type."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from crawler import actions, notes, robots, scope, urls
 from crawler.http import replies
@@ -10,6 +11,8 @@ from crawler.outcomes import Download, Page, Skipped, Target, Validators
 from crawler.parsing import css, encoding, feeds, html, scripts, sitemaps
 from crawler.parsing.collector import UrlCollector
 from crawler.parsing.html import Anchor
+from crawler.parsing.selectors import Outline, Selector
+from crawler.roles import BACKGROUND, NAMED
 from crawler.rules import ALWAYS, Rules
 
 LONGEST_TITLE, LONGEST_TEXT = 500, 200_000
@@ -27,7 +30,7 @@ RARE_IMAGE_BRANDS = (b"ftyphei", b"ftyphev", b"ftypmif", b"ftypmsf")
 class Stylesheet:
     """URLs are absolute."""
 
-    images: Sequence[str] = ()
+    images: Mapping[str, Sequence[Selector]] = field(default_factory=dict)  # with the rules that show each
     imports: Sequence[str] = ()
 
 
@@ -37,7 +40,7 @@ Stylesheets = Callable[[str], Stylesheet | None]
 
 def most_bytes(start: bytes, content_type: str, target: Target, rules: Rules) -> int:
     """The limit for a body that starts like this. One that is of no use is refused before its rest comes."""
-    if _is_image(start, content_type):
+    if is_image(start, content_type):
         return rules.limits.image_bytes
     if not start:
         raise Ended(Skipped("empty file"))
@@ -64,7 +67,7 @@ def interpret(
 ) -> Page | Download | Skipped:
     told = directives_of(reply, rules)
     may_be_page = target.kind == "page" or (target.seed and "html" in reply.content_type)
-    if _is_image(reply.body, reply.content_type) or not may_be_page:
+    if is_image(reply.body, reply.content_type) or not may_be_page:
         if refusal := told & NO_IMAGES:
             return Skipped(f"X-Robots-Tag says {min(refusal)}")
         return Download(reply.url, reply.body, reply.validators)
@@ -116,14 +119,15 @@ def directives_of(reply: Reply | None, rules: Rules, *documents: html.Document) 
 def stylesheet_of(reply: Reply, rules: Rules) -> Stylesheet:
     found = css.references(encoding.decode(reply.body, reply.content_type)[0])
     collector = UrlCollector(reply.url, urls.origin(reply.url), rules)
-    images = [
-        url if url.startswith("data:") else collector.resolve(url, "image") for url in dict.fromkeys(found.images)
-    ]
+    images: dict[str, list[Selector]] = {}
+    for written, selectors in islice(found.selectors.items(), MOST_STYLE_IMAGES):
+        if url := written if written.startswith("data:") else collector.resolve(written, "image"):
+            images.setdefault(url, []).extend(selectors)
     imports = [collector.resolve(url, "page") for url in found.imports[:MOST_STYLESHEETS]]
-    return Stylesheet(list(filter(None, images[:MOST_STYLE_IMAGES])), list(filter(None, imports)))
+    return Stylesheet(images, list(filter(None, imports)))
 
 
-def _is_image(start: bytes, content_type: str) -> bool:
+def is_image(start: bytes, content_type: str) -> bool:
     """Also one that may not be readable: the reader knows the formats, and its error names this one."""
     if replies.is_image(start) or start.startswith(RARE_IMAGE_STARTS) or start[4:11] in RARE_IMAGE_BRANDS:
         return True
@@ -163,7 +167,11 @@ def collect(
         return True
     for picture in dict.fromkeys(document.images):
         collector.picture(picture if follow else replace(picture, link=""))
-    return _add_styled_images(document.stylesheets, collector, stylesheets)
+    outline = Outline(document.elements)
+    for written, selectors in document.styled:
+        collector.image(written, role=BACKGROUND if outline.has_any(selectors) else NAMED)
+    is_complete = _add_styled_images(document.stylesheets, collector, stylesheets, outline)
+    return _add_styled_images(document.unused_stylesheets, collector, stylesheets, None) and is_complete
 
 
 def page_of(reply: Reply, document: html.Document, collector: UrlCollector, told: set[str], complete: bool) -> Page:
@@ -178,16 +186,18 @@ def _asks_to_sign_in(reply: Reply, document: html.Document, page: Page) -> bool:
     return document.password_fields == 1 and not (has_way_out or actions.is_sign_in(reply.url))
 
 
-def _add_styled_images(linked: Sequence[str], collector: UrlCollector, stylesheets: Stylesheets) -> bool:
-    """Returns whether every stylesheet could be had."""
+def _add_styled_images(
+    linked: Sequence[str], collector: UrlCollector, stylesheets: Stylesheets, outline: Outline | None
+) -> bool:
+    """Returns whether every stylesheet could be had. With no outline, they apply to nothing."""
     queue = list(dict.fromkeys(filter(None, (collector.resolve(each, "page") for each in linked[:MOST_STYLESHEETS]))))
     complete = True
     for url in queue:
         if (sheet := stylesheets(url)) is None:
             complete = False
             continue
-        for image in sheet.images:
-            collector.image(image)
+        for image, selectors in sheet.images.items():
+            collector.image(image, role=BACKGROUND if outline and outline.has_any(selectors) else NAMED)
         queue += [each for each in dict.fromkeys(sheet.imports) if each not in queue][: MOST_STYLESHEETS - len(queue)]
     return complete
 

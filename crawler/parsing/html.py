@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from lxml import etree
 
 from crawler.parsing import css, image_urls, pictures
 from crawler.parsing.pictures import Attributes, Candidate, Picture
+from crawler.parsing.selectors import Element, Selector
+from crawler.roles import BACKGROUND, NAMED
 
 # libxml2 searches its stack of open elements for every stray end tag, which takes quadratic time in deep nesting.
 # So it is fed in pieces, and replaced by a fresh parser at the first tag after this depth.
@@ -66,6 +69,9 @@ class Document:
     frames: list[str] = field(default_factory=list)  # parts of this page rather than steps from it
     images: list[Picture] = field(default_factory=list)
     stylesheets: list[str] = field(default_factory=list)
+    unused_stylesheets: list[str] = field(default_factory=list)  # for print, or offered as an alternative
+    styled: list[tuple[str, list[Selector]]] = field(default_factory=list)  # images of its own CSS rules
+    elements: list[Element] = field(default_factory=list)
     metas: list[tuple[str, str]] = field(default_factory=list)
     password_fields: int = 0
 
@@ -110,12 +116,15 @@ class _Gatherer:
         self._runs = False  # whether that is a script that a browser runs
         self._sources: dict[str, list[Candidate]] = {}  # of the open <picture>, by their media queries
         self._anchor: Anchor | None = None
+        self._open: Any = None  # the innermost element
         self._empty = ""  # the container that has just been opened
         self._surrounds: list[int] = []  # the depths of the open headers, footers and their like
 
     def start(self, tag: str, attributes: Attributes) -> None:
         self.depth += 1
         self.tags += 1
+        self._open = (tag, attributes, self._open)
+        self.document.elements.append(self._open)
         self._empty = ""
         if tag not in INLINE:
             self.document.text.append(" ")
@@ -133,6 +142,7 @@ class _Gatherer:
         while self._surrounds and self._surrounds[-1] >= self.depth:
             self._surrounds.pop()
         self.depth -= 1
+        self._open = self._open and self._open[2]
         if self._empty:
             self.document.empty_containers.append(self._empty)
             self._empty = ""
@@ -210,7 +220,8 @@ class _Gatherer:
         elif tag == "input":
             document.password_fields += get("type", "").lower() == "password"
         elif tag in ("object", "embed") and get("type", "image/").startswith("image/"):
-            document.links.append(Anchor(get("data") or get("src", "")))
+            document.links.append(Anchor(source := get("data") or get("src", "")))
+            self._show(*filter(image_urls.is_image_url, [source]))
         elif tag in IMAGE_ATTRIBUTES:
             self._show(get(IMAGE_ATTRIBUTES[tag]) or get("xlink:href", ""))
         if not PLAIN_ATTRIBUTES.issuperset(attributes):
@@ -227,14 +238,16 @@ class _Gatherer:
                     self._name(*image_urls.in_text(value))
         if may_name and names_pictures:
             own, others = pictures.candidates(attributes, is_image=False)
-            self._add(own, *([each] for each in others))
+            self._add(own, role=BACKGROUND)
+            self._add(*([each] for each in others))
 
     def _image(self, attributes: Attributes) -> None:
         """A <source> for some screens alone may be other artwork, so the image's own sizes never give way to it."""
         own, others = pictures.candidates(attributes, is_image=True)
-        alt = attributes.get("alt", "")
-        self._add(own + self._sources.pop("", []), alt=alt, link=self._anchor.href if self._anchor else "")
-        self._add(*self._sources.values(), *([each] for each in others), alt=alt)
+        alt, role = pictures.alt_and_role(attributes)
+        self._add(own + self._sources.pop("", []), alt=alt, role=role, link=self._anchor.href if self._anchor else "")
+        self._add(*self._sources.values(), alt=alt, role=role)
+        self._add(*([each] for each in others), alt=alt)
         self.document.main_images += bool(own and not self._surrounds)
         self._sources = {}
         self._label(alt)
@@ -242,7 +255,8 @@ class _Gatherer:
     def _link(self, attributes: Attributes) -> None:
         relations, href = attributes.get("rel", "").lower().split(), attributes.get("href", "")
         if "stylesheet" in relations:
-            self.document.stylesheets.append(href)
+            is_for_screens = css.is_for_screens(attributes.get("media", "")) and "alternate" not in relations
+            (self.document.stylesheets if is_for_screens else self.document.unused_stylesheets).append(href)
         elif "image_src" in relations or "icon" in relations:
             self._name(href)
         elif attributes.get("as", "").lower() == "image":
@@ -266,14 +280,14 @@ class _Gatherer:
 
     def _style(self, text: str) -> None:
         found = css.references(text)
-        self._show(*found.images)
+        self.document.styled += found.selectors.items()
         self.document.stylesheets += found.imports
 
-    def _add(self, *each_with_sizes: list[Candidate], alt: str = "", link: str = "") -> None:
-        self.document.images += filter(None, (pictures.picture(sizes, alt, link) for sizes in each_with_sizes))
+    def _add(self, *each_with_sizes: list[Candidate], alt: str = "", link: str = "", role: str = NAMED) -> None:
+        self.document.images += filter(None, (pictures.picture(sizes, alt, link, role) for sizes in each_with_sizes))
 
     def _show(self, *urls: str) -> None:
-        self.document.images += [Picture((url,)) for url in urls]
+        self.document.images += [Picture((url,), role=BACKGROUND) for url in urls]
 
     def _name(self, *urls: str) -> None:
         self.document.images += [Picture((url,), is_shown=False) for url in urls]

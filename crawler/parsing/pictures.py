@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from crawler.parsing import image_urls, srcset
+from crawler.roles import EMPTY_ALT, MISSING_ALT, NAMED, WITH_ALT
 
 PROSE = {"alt", "title", "id", "class", "name", "style", "download", "href", "placeholder", "aria-label", "sizes"}
 LARGER = re.compile(r"hi[_-]?res|large|zoom|full|big|retina|2x|orig(?:inal)?-(?:file|im)|max")
@@ -39,6 +40,7 @@ class Picture:
     alt: str = ""
     link: str = ""  # of the <a> around it, which may lead to a larger size
     is_shown: bool = True  # rather than only named, as in JSON or a <meta>
+    role: str = NAMED
 
 
 def is_beacon(attributes: Attributes) -> bool:
@@ -52,6 +54,14 @@ def is_beacon(attributes: Attributes) -> bool:
     return (
         is_hidden and not attributes.get("alt") and (image_urls.is_blank(source) or not image_urls.is_image_url(source))
     )
+
+
+def alt_and_role(attributes: Attributes) -> tuple[str, str]:
+    """What a screen reader says for an <img>."""
+    if (alt := attributes.get("alt", "")).strip() or (alt := attributes.get("aria-label", "")).strip():
+        return alt, WITH_ALT
+    is_passed_over = attributes.get("role") in ("presentation", "none") or attributes.get("aria-hidden") == "true"
+    return "", EMPTY_ALT if "alt" in attributes or is_passed_over else MISSING_ALT
 
 
 def candidates(attributes: Attributes, *, is_image: bool) -> tuple[list[Candidate], list[Candidate]]:
@@ -77,15 +87,15 @@ def candidates(attributes: Attributes, *, is_image: bool) -> tuple[list[Candidat
     return own, others
 
 
-def picture(sizes: Sequence[Candidate], alt: str = "", link: str = "") -> Picture | None:
+def picture(sizes: Sequence[Candidate], alt: str = "", link: str = "", role: str = NAMED) -> Picture | None:
     """A stand-in or a data: URI is the picture only where there is nothing else."""
     if len(sizes) == 1 and sizes[0].url:
-        return Picture((sizes[0].url,), alt, link)
+        return Picture((sizes[0].url,), alt, link, role=role)
     ordered = sorted((each for each in sizes if each.url), key=lambda each: (-each.rank, -each.width))
     fetched = [each for each in ordered if not each.url.startswith("data:")]
     real = [each for each in fetched if each.rank != STAND_IN_RANK and not image_urls.is_blank(each.url)]
     best = real or fetched[:1] or ordered[:1]
-    return Picture(tuple(dict.fromkeys(each.url for each in best)), alt, link) if best else None
+    return Picture(tuple(dict.fromkeys(each.url for each in best)), alt, link, role=role) if best else None
 
 
 def _named(name: str, value: str, attributes: Attributes, is_sure: bool, is_image: bool) -> list[tuple[float, str]]:

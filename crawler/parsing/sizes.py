@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from crawler import roles
 from crawler.outcomes import ImageLink
 
 MOST_FALLBACKS = 3
@@ -115,7 +116,8 @@ def _merged(alike: Sequence[ImageLink]) -> ImageLink:
     if len(alike) == 1:
         return alike[0]
     urls = list(dict.fromkeys(url for image in alike for url in (image.url, *image.fallbacks)))
-    return replace(alike[0], alt=next((each.alt for each in alike if each.alt), ""), fallbacks=tuple(urls[1:]))
+    alt, role = next((each.alt for each in alike if each.alt), ""), roles.foremost(*(each.role for each in alike))
+    return replace(alike[0], alt=alt, role=role, fallbacks=tuple(urls[1:]))
 
 
 def _spread(urls: list[str]) -> tuple[str, ...]:

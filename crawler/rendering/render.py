@@ -14,6 +14,7 @@ from crawler.parsing.html import Anchor, Document
 from crawler.rendering.browser import BrowserPool
 from crawler.rendering.gateway import Asked, Gateway
 from crawler.rendering.tab import Seen, Tab
+from crawler.roles import BACKGROUND
 from crawler.rules import ALWAYS, Rules
 from crawler.visit import Visitor
 
@@ -69,7 +70,7 @@ class Renderer:
         for snapshot, document in zip(seen.snapshots, documents, strict=True):
             document.base = snapshot.base if snapshot.base.startswith(urls.ABSOLUTE) else reply.url
             document.links = [each for each in document.links if not _is_place(each, snapshot.places)]
-            document.stylesheets = []  # the browser has applied them
+            document.stylesheets = document.unused_stylesheets = []  # the browser has applied them
             content.collect(
                 document, collector, told | content.directives_of(None, rules, document), target.depth, stylesheets
             )
@@ -80,7 +81,7 @@ class Renderer:
                 if scope.kind_of(url) == "image" and not image_urls.is_blank(url) and "&" not in url:
                     collector.image(url, is_shown=False)
             for url in gateway.images:
-                collector.image(url)
+                collector.image(url, role=BACKGROUND)
         documents[0].text += [text for each in documents[1:] for text in each.text]
         page = content.page_of(reply, documents[0], collector, told, complete)
         return replace(

@@ -3,12 +3,13 @@
 import os
 import re
 
+from crawler.scope import IMAGE_ENDINGS
 from crawler.urls import ABSOLUTE
 
 # None of these is a top-level domain. `md` and `zip` are, so they are left out.
 LIST_ENDINGS = "txt|text|lst|list|urls|csv|tsv|jsonl?|ndjson|xls[xmb]?|ods|html?|xml|rss|atom|opml|markdown|gz"
 ARCHIVE_ENDINGS = "warc|arc|wacz"
-OTHER_ENDINGS = "jpe?g|png|gif|webp|avif|svg|bmp|tiff?|ico|pdf|docx?|js|css|php|aspx?"
+OTHER_ENDINGS = f"{IMAGE_ENDINGS}|pdf|docx?|js|css|php|aspx?"
 ENDING = re.compile(f"{LIST_ENDINGS}|{ARCHIVE_ENDINGS}|{OTHER_ENDINGS}")
 # In example.org/sitemap.xml and localhost/list.txt, the first part is a host.
 LIST_PATH = re.compile(

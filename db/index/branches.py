@@ -16,11 +16,14 @@ from db.index.expansion import Alternatives, Expansion
 from db.index.filtering import Restriction, has_phrase, in_context
 from db.index.query import Query, QueryError
 from db.index.ranking import Group, Kind
-from db.index.tables import keywords
+from db.index.tables import is_present, keywords
 from db.schema import images
 
 FEW = 3000  # images of a restriction that are quicker all looked at than found through their words
 LIST_ROWS = (4000, 60_000)  # read to count them: the second if the first were mostly the same images, on many pages
+
+_ALL = select(keywords)
+_PRESENT = _ALL.where(is_present(keywords.c.image_id))
 
 
 @dataclass
@@ -65,7 +68,7 @@ def branches(connection: Connection, query: Query) -> list[Branch]:
     contexts = [context for own, context in groups if not own]
     mixed = [(own, context) for own, context in groups if own and context]
     first = _branch(connection, query, words, [own for own, _ in mixed], contexts, ())
-    if not (groups or any(filtering.restrictions(each, images.c.id) for each in query.filters)):
+    if not (groups or any(filtering.restrictions(each, images.c.id, query.past) for each in query.filters)):
         if first.restrictions:
             raise QueryError("the query only leaves things out: add a word to look for")
         return []
@@ -85,24 +88,27 @@ def _branch(
 ) -> Branch:
     image_id: ColumnElement[Any] = keywords.c.image_id
     tokens: ColumnElement[Any] = keywords.c.tokens
-    rows = select(keywords)
+    rows = _ALL if query.past else _PRESENT
     if contexts and not (words or typed_words):  # an image with no text has a context too
         image_id, tokens = images.c.id, func.coalesce(tokens, "")
         rows = select(image_id.label("image_id"), tokens, keywords.c.levels).select_from(images.outerjoin(keywords))
+        rows = rows if query.past else rows.where(is_present(image_id))
 
     def has(alternatives: Alternatives) -> ColumnElement[bool]:
         own = [has_phrase(connection, tokens, phrase) for phrase in _own(alternatives)]
         context = _of_context(alternatives)
-        return or_(*own, *([in_context(connection, context, image_id).test] if context else []))
+        return or_(*own, *([in_context(connection, context, image_id, query.past).test] if context else []))
 
     tests = [~has(query.unwanted)] if query.unwanted else []
     if mixed:
         tests += [~and_(*(has(own) for own, _ in mixed)), *(has(own + context) for own, context in mixed)]
-    tests += [~and_(*(each.test for each in filtering.restrictions(f, image_id))) for f in query.not_filters]
+    tests += [
+        ~and_(*(each.test for each in filtering.restrictions(f, image_id, query.past))) for f in query.not_filters
+    ]
     restrictions = [
         *map(Restriction, tests),
-        *(each for filters in query.filters for each in filtering.restrictions(filters, image_id)),
-        *(in_context(connection, context, image_id) for context in contexts),
+        *(each for filters in query.filters for each in filtering.restrictions(filters, image_id, query.past)),
+        *(in_context(connection, context, image_id, query.past) for context in contexts),
     ]
     return Branch(connection, rows, image_id, restrictions, words, typed_words)
 

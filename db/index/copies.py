@@ -10,7 +10,7 @@ from sqlalchemy import BigInteger, Connection, bindparam, delete, literal_column
 
 from db.database import among, insert_rows, lock
 from db.index.keywords import Lines
-from db.index.tables import pictures
+from db.index.tables import is_present, pictures
 from db.index.tokens import tokens
 from db.schema import images, thumbnails
 
@@ -29,6 +29,7 @@ _SHARING = (
     for number, key in enumerate(_KEYS)
 )
 _GROUPED = select(pictures.c.image_id, pictures.c.group_id).where(pictures.c.group_id.is_not(None))
+_PRESENT = _GROUPED.where(is_present(pictures.c.image_id))
 _CANDIDATES = union(*(select(each.subquery()) for each in _SHARING))
 
 
@@ -60,17 +61,19 @@ def groups_of(connection: Connection, image_ids: Collection[int]) -> dict[int, i
     return dict(connection.execute(listed).all())
 
 
-def members(connection: Connection, groups: Collection[int]) -> dict[int, int]:
+def members(connection: Connection, groups: Collection[int], *, past: bool) -> dict[int, int]:
     """Each image of these groups, with its group."""
-    listed = _GROUPED.where(among(connection, pictures.c.group_id, groups))
+    listed = (_GROUPED if past else _PRESENT).where(among(connection, pictures.c.group_id, groups))
     return dict(connection.execute(listed).all()) if groups else {}
 
 
-def copies_of(connection: Connection, image_ids: Collection[int], most: int | None) -> dict[int, dict[int, str]]:
+def copies_of(
+    connection: Connection, image_ids: Collection[int], most: int | None, *, past: bool = False
+) -> dict[int, dict[int, str]]:
     """For each image that has copies, their ids and SHA-256s, oldest first."""
     if not (group_of := groups_of(connection, image_ids)):
         return {}
-    listed = _GROUPED.add_columns(images.c.sha256).join(images).order_by(pictures.c.image_id)
+    listed = (_GROUPED if past else _PRESENT).add_columns(images.c.sha256).join(images).order_by(pictures.c.image_id)
     by_group: dict[int, list[tuple[int, str]]] = {group: [] for group in group_of.values()}
     for id_, group, sha256 in connection.execute(listed.where(among(connection, pictures.c.group_id, by_group))):
         by_group[group].append((id_, sha256))

@@ -36,6 +36,7 @@ class Ordering:
         self.expansion = Expansion(query, Vocabulary(connection, self._newest), cursor.rarities if cursor else None)
         if cursor and (cursor.sort, cursor.rarities) != (sort, self.expansion.rarities):
             raise QueryError("the cursor is of another query or order: start from the first page")
+        self.past = query.past
         self.last_kind = Kind.TYPED if exact else Kind.MISREADING
         self._matches: dict[Kind, list[Matches]] = {}
 

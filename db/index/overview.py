@@ -13,7 +13,7 @@ from db.index.ordering import Ordering
 from db.index.query import Query
 from db.index.search import in_time
 from db.index.terms import SAMPLE_RATES
-from db.schema import appearances, images, lanes, urls
+from db.schema import appearances, images, lanes, sightings, urls
 
 MOST_COUNTED = 1000  # matches that are counted one by one; beyond it, the most in a sample
 LEAST_SAMPLED = MOST_COUNTED // SAMPLE_RATES[0]  # with fewer, the next larger sample is not too large
@@ -46,7 +46,7 @@ def overview(connection: Connection, query: Query, *, exact: bool = False, group
         estimated = any(rate > 1 for rate in stands_for.values())
         group_of = copies.groups_of(connection, stands_for) if group else {}
         if estimated:  # a sample seldom holds two copies, so each counts for its part of its picture
-            sizes = Counter(copies.members(connection, set(group_of.values())).values())
+            sizes = Counter(copies.members(connection, set(group_of.values()), past=query.past).values())
             weights = {id_: rate / max(sizes[group_of.get(id_, 0)], 1) for id_, rate in stands_for.items()}
         else:
             weights = dict(stands_for)
@@ -100,13 +100,22 @@ def _sample(matches: Matches) -> tuple[int, list[int]]:
 
 
 def _hosts(connection: Connection, ids: set[int]) -> list[tuple[int, str]]:
-    """Those whose pages show each image or, if none does, that serve it."""
+    """Those whose pages show each image or, if none does, that serve it. For one that is gone, those that did."""
     page = urls.alias()
     served = select(urls.c.image_id, lanes.c.host).distinct().select_from(urls)
     shown = served.join(appearances, appearances.c.url_id == urls.c.id).join(page, page.c.id == appearances.c.page_id)
     found: list[tuple[int, str]] = []
-    for sources, lane_id in ((shown, page.c.lane_id), (served, urls.c.lane_id)):
+    sighted = (
+        select(images.c.id, lanes.c.host).distinct().join_from(images, sightings, sightings.c.sha256 == images.c.sha256)
+    )
+    places = (
+        (shown, urls.c.image_id, page.c.lane_id),
+        (served, urls.c.image_id, urls.c.lane_id),
+        (sighted, images.c.id, sightings.c.page_lane_id),
+        (sighted, images.c.id, sightings.c.lane_id),
+    )
+    for sources, image_id, lane_id in places:
         if ids := ids - {id_ for id_, _ in found}:
-            listed = sources.join(lanes, lanes.c.id == lane_id).where(among(connection, urls.c.image_id, ids))
+            listed = sources.join(lanes, lanes.c.id == lane_id).where(among(connection, image_id, ids))
             found += connection.execute(listed)
     return found

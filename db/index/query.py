@@ -37,7 +37,10 @@ class Phrase:
 
 @dataclass(frozen=True)
 class Filters:
-    """Sizes are in pixels. Dates are days of indexing in UTC, such as 2026-01-31, and include the day named."""
+    """Sizes are in pixels. Dates are days of indexing in UTC, such as 2026-01-31, and include the day named.
+
+    In a search of the past, they are days on which an image was seen. A `site` may be a local folder's `file:` URI.
+    """
 
     site: str | None = None
     format: str | None = None
@@ -47,6 +50,7 @@ class Filters:
     max_height: int | None = None
     since: str | date | None = None
     until: str | date | None = None
+    crawl: int | None = None  # found on the sites of the crawl with this id
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,7 @@ class Query:
     unwanted: tuple[Phrase, ...]
     filters: tuple[Filters, ...]
     not_filters: tuple[Filters, ...]
+    past: bool = False  # also images that are gone, and the URLs and pages that images once had
 
 
 def parse(text: str, max_length: int = MAX_LENGTH, max_terms: int = MAX_TERMS) -> Query:

@@ -96,7 +96,7 @@ def _first_copies(
     shown: set[int] = set()
     for batch in _batches(places, count):
         group_of = copies.groups_of(connection, [place.image_id for place in batch])
-        if after and (members := copies.members(connection, set(group_of.values()) - shown)):
+        if after and (members := copies.members(connection, set(group_of.values()) - shown, past=ordering.past)):
             shown.update(members[id_] for id_ in ordering.up_to(after, members))
         for place in batch:
             if (group := group_of.get(place.image_id)) not in shown:
@@ -108,8 +108,8 @@ def _hits(
     connection: Connection, ordering: Ordering, places: list[Place], group: bool, most_sources: int | None
 ) -> Iterator[Hit]:
     ids = [place.image_id for place in places]
-    images = catalogue.load(connection, ids, most_sources)
-    others = copies.copies_of(connection, ids, most_sources) if group else {}
+    images = catalogue.load(connection, ids, most_sources, ordering.past)
+    others = copies.copies_of(connection, ids, most_sources, past=ordering.past) if group else {}
     groups = {kind: ordering.groups(kind) for kind in {place.kind for place in places}}
     for place in places:
         if image := images.get(place.image_id):

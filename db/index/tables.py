@@ -1,8 +1,21 @@
 """The index's tables. The inverted indexes over `keywords`, alt texts and titles are in `engines`."""
 
-from sqlalchemy import BigInteger, Column, ForeignKey, Integer, LargeBinary, MetaData, Table, Text
+from typing import Any
 
-from db.schema import Id, images
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    ColumnElement,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    select,
+)
+
+from db.schema import Id, gone_images, images
 
 metadata = MetaData()
 
@@ -47,3 +60,8 @@ rebuilds = Table(
     Column("part", Text, primary_key=True),
     Column("last_id", Id, nullable=False),  # done up to here
 )
+
+
+def is_present(image_id: ColumnElement[Any]) -> ColumnElement[bool]:
+    """Some URL still serves the image. PostgreSQL could turn NOT EXISTS into a join that reads all the past."""
+    return select(gone_images.c.image_id).where(gone_images.c.image_id == image_id).scalar_subquery().is_(None)

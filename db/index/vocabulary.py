@@ -74,7 +74,7 @@ def count(connection: Connection, rows: Iterable[Keywords], change: int) -> None
 
 
 def _apply(connection: Connection, changes: dict[str, list[int]]) -> None:
-    if not (rows := [(token, *_keys(token), *changes[token]) for token in sorted(changes)]):
+    if not (rows := [(token, *keys_of(token), *changes[token]) for token in sorted(changes)]):
         return
     if connection.dialect.name == "sqlite":
         connection.exec_driver_sql(_COUNT_ON_SQLITE, rows)
@@ -85,7 +85,7 @@ def _apply(connection: Connection, changes: dict[str, list[int]]) -> None:
         connection.execute(delete(vocabulary).where(unused))
 
 
-def _keys(token: str) -> tuple[str | None, str | None]:
+def keys_of(token: str) -> tuple[str | None, str | None]:
     if token[0] == MARK:
         return None, None
     if token[0] == ALIAS:

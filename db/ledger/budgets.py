@@ -42,7 +42,7 @@ def admit(connection: Connection, site_id: int, new: Sequence[Entry], budget: Bu
             later = later[: max(left - len(taken) - waiting, 0)]
         admitted += taken + later
         if len(taken + later) < len(wanted) and not getattr(site, _FLAGS[kind]):
-            _mark_spent(connection, site_id, kind)
+            mark_spent(connection, site_id, kind)
     return admitted
 
 
@@ -59,7 +59,7 @@ def drop_last_in_line(connection: Connection, site_id: int) -> None:
     connection.execute(
         update(urls).where(*_LAST_IN_LINE, urls.c.site_id == site_id).values(state=SKIPPED, reason=SPENT)
     )
-    _mark_spent(connection, site_id, PAGE)
+    mark_spent(connection, site_id, PAGE)
 
 
 def _room(site: Any, budget: Budget) -> dict[str, int | None]:
@@ -67,5 +67,5 @@ def _room(site: Any, budget: Budget) -> dict[str, int | None]:
     return {kind: None if most is None else max(most - used, 0) for kind, most, used in limits}
 
 
-def _mark_spent(connection: Connection, site_id: int, kind: str) -> None:
+def mark_spent(connection: Connection, site_id: int, kind: str) -> None:
     connection.execute(update(sites).where(sites.c.id == site_id).values({_FLAGS[kind]: True}))

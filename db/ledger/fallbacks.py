@@ -24,7 +24,8 @@ def stand_in(connection: Connection, *which: ColumnElement[bool]) -> None:
             )
             smaller = frontier.ensure(connection, entry, row.site_id, found_on=row.found_on, archived=row.archived)
             rows = [
-                {"page_id": each.page_id, "url_id": smaller, "source_id": row.id, "alt": each.alt} for each in shown
+                {"page_id": each.page_id, "url_id": smaller, "source_id": row.id, "alt": each.alt, "role": each.role}
+                for each in shown
             ]
             if rows:
                 connection.execute(insert_new(connection, appearances), rows)

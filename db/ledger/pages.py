@@ -1,5 +1,6 @@
 """Recording a page: its text, its links and the images that it shows."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,12 +8,13 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, select, update
 
 from db.database import insert_new, upsert
-from db.ledger import budgets, fallbacks, frontier, removal, visits
+from db.ledger import budgets, fallbacks, frontier, past, removal, visits
 from db.ledger.budgets import Budget
 from db.ledger.frontier import NO_VALIDATORS, Entry, key_of
-from db.schema import DONE, FAILED, IMAGE, PAGE, PENDING, SKIPPED, appearances, page_texts, urls
+from db.schema import DONE, FAILED, IMAGE, NAMED, PAGE, PENDING, SKIPPED, appearances, page_texts, urls
 
-_UNSAY, _SAY = delete(page_texts).where(page_texts.c.page_id == bindparam("page")), page_texts.insert()
+_UNSAY = delete(page_texts).where(page_texts.c.page_id == bindparam("page")).returning(page_texts.c.title)
+_SAY = page_texts.insert()
 _UNSHOW = delete(appearances).where(appearances.c.source_id == bindparam("page")).returning(appearances.c.url_id)
 
 
@@ -23,6 +25,7 @@ class Shown:
     url: str
     alt: str
     page: str | None = None
+    role: str | None = None
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Content:
     etag: str | None = None
     last_modified: str | None = None
     template: str | None = None
+    visited_at: float | None = None  # if not now, as for an archive
 
 
 def record(
@@ -51,9 +55,14 @@ def record(
     frontier.add(connection, admitted, [site_id] * len(admitted), found_on=page_id, archived=archived)
     rows = old | frontier.known(connection, (entry.key for entry in admitted))
     ids = {key: row.id for key, row in rows.items()}
+    shown = _places(page_id, content, ids)
+    if (title := connection.scalar(_UNSAY, {"page": page_id})) is not None:
+        alts = {place: image.alt for place, image in shown.items()}
+        past.keep_changed(connection, page_id, (title, content.title), alts, partial=content.partial)
     visits.change(
         connection,
         page_id,
+        visited_at=content.visited_at or time.time(),
         state=DONE,
         reason=content.note,
         pruned=content.pruned or len(admitted) < len(new),
@@ -61,9 +70,8 @@ def record(
         etag=content.etag,
         last_modified=content.last_modified,
     )
-    connection.execute(_UNSAY, {"page": page_id})
     connection.execute(_SAY, {"page_id": page_id, "title": content.title, "text": content.text})
-    _show(connection, page_id, content, ids)
+    _show(connection, page_id, content, shown)
     ended = (row.id for key, row in rows.items() if entries[key].fallbacks and row.state in (FAILED, SKIPPED))
     for batch in frontier.batches(ended):
         fallbacks.stand_in(connection, urls.c.id.in_(batch))
@@ -73,7 +81,7 @@ def record(
 def show(connection: Connection, page_id: int, url_id: int) -> None:
     """A link of the page turned out to lead to an image. The image's own row vouches for that."""
     if connection.scalar(select(urls.c.id).where(urls.c.id == page_id)):
-        row = {"page_id": page_id, "url_id": url_id, "source_id": url_id, "alt": ""}
+        row = {"page_id": page_id, "url_id": url_id, "source_id": url_id, "alt": "", "role": NAMED}
         connection.execute(insert_new(connection, appearances), row)
 
 
@@ -103,22 +111,29 @@ def _move_nearer(connection: Connection, depths: dict[int, int]) -> None:
         frontier.reopen(connection, urls.c.id.in_(batch), urls.c.pruned, **NO_VALIDATORS)
 
 
-def _show(connection: Connection, source_id: int, content: Content, ids: dict[bytes, int]) -> None:
-    alts: dict[tuple[int, int], str] = {}
+def _places(source_id: int, content: Content, ids: dict[bytes, int]) -> dict[tuple[int, int], Shown]:
+    """By the ids of the page and of the image URL."""
+    shown: dict[tuple[int, int], Shown] = {}
     for image in content.shown:
         if url_id := ids.get(key_of(IMAGE, image.url)):
             place = (ids.get(key_of(PAGE, image.page), source_id) if image.page else source_id, url_id)
-            alts[place] = alts.get(place) or image.alt
+            if place not in shown or not shown[place].alt:
+                shown[place] = image
+    return shown
+
+
+def _show(connection: Connection, source_id: int, content: Content, shown: dict[tuple[int, int], Shown]) -> None:
     before = set() if content.partial else set(connection.scalars(_UNSHOW, {"page": source_id}))
-    if alts:
+    if shown:
         insert = upsert(connection, appearances)
         insert = insert.on_conflict_do_update(  # a page's own word replaces a sitemap's, never the other way round
             index_elements=["page_id", "url_id"],
-            set_={name: insert.excluded[name] for name in ("source_id", "alt", "alt_tokens")},
+            set_={name: insert.excluded[name] for name in ("source_id", "alt", "alt_tokens", "role")},
             where=insert.excluded.source_id == insert.excluded.page_id,
         )
         rows = [
-            {"page_id": page, "url_id": url, "source_id": source_id, "alt": alt} for (page, url), alt in alts.items()
+            {"page_id": page, "url_id": url, "source_id": source_id, "alt": image.alt, "role": image.role}
+            for (page, url), image in shown.items()
         ]
         connection.execute(insert, rows)
-    removal.mark_strays(connection, before - {url_id for _, url_id in alts})
+    removal.mark_strays(connection, before - {url_id for _, url_id in shown})

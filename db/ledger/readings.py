@@ -5,20 +5,24 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, or_, select, update
+from sqlalchemy import Connection, bindparam, case, delete, or_, select, update
 
 from db import unread_counts
 from db.database import insert_new, lock
 from db.index import copies, postings
 from db.index.keywords import keywords_of
-from db.ledger import fallbacks, frontier, leases, removal, visits
+from db.ledger import captures, fallbacks, frontier, leases, past, removal, visits
 from db.ledger.frontier import FETCHABLE, NO_VALIDATORS
 from db.ledger.leases import Lease
-from db.schema import DONE, FAILED, PENDING, SKIPPED, TO_FETCH, images, reads, thumbnails, urls
+from db.schema import DONE, FAILED, PENDING, SKIPPED, TO_FETCH, gone_images, images, reads, thumbnails, urls
 
 LOST_FROM_ARCHIVE = "its bytes left the queue before they were read: index the archive again"
 
-_IMAGE = select(images.c.id, images.c.reader).where(images.c.sha256 == bindparam("digest"))
+_IMAGE = (
+    select(images.c.id, images.c.reader, gone_images.c.image_id.label("gone"))
+    .outerjoin(gone_images)
+    .where(images.c.sha256 == bindparam("digest"))
+)
 _ADD_IMAGE = images.insert().returning(images.c.id)
 _COUNT_ATTEMPT = (
     update(reads)
@@ -27,8 +31,20 @@ _COUNT_ATTEMPT = (
     .returning(reads.c.crawl_id, reads.c.attempts)
 )
 _CLOSE = delete(reads).where(reads.c.sha256 == bindparam("digest"), reads.c.lease == bindparam("token"))
-_SERVED_BEFORE = select(urls.c.image_id).where(urls.c.awaits == bindparam("digest")).with_for_update(key_share=True)
-_SERVE = update(urls).where(urls.c.awaits == bindparam("digest")).values(state=DONE, awaits=None)
+_SERVED_BEFORE = (
+    select(*urls.c["image_id", "archived"]).where(urls.c.awaits == bindparam("digest")).with_for_update(key_share=True)
+)
+_SERVE = (
+    update(urls)
+    .where(urls.c.awaits == bindparam("digest"))
+    .values(
+        state=DONE,
+        awaits=None,
+        image_id=bindparam("image"),
+        first_seen=case((urls.c.image_id == bindparam("image"), urls.c.first_seen), else_=urls.c.visited_at),
+        last_seen=urls.c.visited_at,
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -56,11 +72,15 @@ def downloaded(
     connection: Connection, url_id: int, sha256: str, crawl_id: int, *, by: str | None = None, **columns: Any
 ) -> bool:
     """Record that a URL serves these bytes. Returns whether they must be read: if new, or not yet read `by` that."""
+    columns.setdefault("visited_at", time.time())
     lock(connection, sha256)
     image = connection.execute(_IMAGE, {"digest": sha256}).first()
     if image and by in (None, image.reader):
         visits.change(connection, url_id, state=DONE, reason=None, awaits=None, **columns)
-        removal.repoint(connection, urls.c.id == url_id, image.id)
+        if not removal.repoint(connection, urls.c.id == url_id, image.id):
+            visits.change(connection, url_id, last_seen=columns["visited_at"])
+        if image.gone:
+            past.bring_back(connection, image.id)
         return False
     visits.change(connection, url_id, state=PENDING, reason=None, awaits=sha256, **columns)
     row = {"sha256": sha256, "crawl_id": crawl_id, "due_at": time.time()}
@@ -96,10 +116,14 @@ def store(connection: Connection, read: Read, result: Result) -> bool:
     """Commit an image's words, index entries and state together. False if the lease was lost."""
     if not _close(connection, read):
         return False
-    if before := set(connection.scalars(_SERVED_BEFORE, {"digest": read.sha256})):
+    if waiting := connection.execute(_SERVED_BEFORE, {"digest": read.sha256}).all():
         image_id = _save(connection, read.sha256, result)
-        connection.execute(_SERVE, {"digest": read.sha256, "image_id": image_id})
-        removal.drop_unserved(connection, before - {image_id})
+        if before := {row.image_id for row in waiting} - {image_id, None}:
+            past.keep_served(connection, urls.c.awaits == read.sha256, urls.c.image_id != image_id)
+        connection.execute(_SERVE, {"digest": read.sha256, "image": image_id})
+        removal.drop_unserved(connection, before)
+        if any(row.archived for row in waiting):
+            captures.settle(connection, image_id, read.sha256)
     return True
 
 
@@ -151,6 +175,7 @@ def _save(connection: Connection, sha256: str, result: Result) -> int:
         "unread": result.unread,
     }
     if image_id := connection.scalar(_IMAGE, {"digest": sha256}):
+        past.bring_back(connection, image_id)
         postings.remove(connection, image_id)
         copies.remove(connection, image_id)
         unread_counts.remove(connection, image_id)

@@ -19,6 +19,7 @@ from db.schema import (
     appearances,
     crawl_sites,
     crawls,
+    gone_images,
     images,
     sites,
     urls,
@@ -76,7 +77,8 @@ def counts(connection: Connection, *which: ColumnElement[bool]) -> tuple[Counts,
 
 
 def image_count(connection: Connection) -> int:
-    return connection.execute(select(func.count()).select_from(images)).scalar_one()
+    stored, gone = (select(func.count()).select_from(each).scalar_subquery() for each in (images, gone_images))
+    return connection.execute(select(stored - gone)).scalar_one()
 
 
 def is_finished(connection: Connection, crawl_id: int | None) -> bool:

@@ -8,9 +8,23 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, bindparam, case, exists, func, literal, or_, select, true, update
 
 from db.database import insert_new, upsert
+from db.index.tables import is_present
 from db.ledger import frontier
 from db.ledger.frontier import FETCHABLE, NO_VALIDATORS, Entry
-from db.schema import DONE, FAILED, IMAGE, PAGE, SKIPPED, TO_FETCH, crawl_sites, crawls, images, sites, urls
+from db.schema import (
+    DONE,
+    FAILED,
+    IMAGE,
+    PAGE,
+    SKIPPED,
+    TO_FETCH,
+    appearances,
+    crawl_sites,
+    crawls,
+    images,
+    sites,
+    urls,
+)
 
 STOPPED = "the crawl was stopped"
 NO_BROWSER = "built by JavaScript, and no browser was there to render it"
@@ -37,7 +51,7 @@ def languages_in_use(connection: Connection) -> list[str]:
 
 def in_crawl(crawl_id: int | None, site_id: ColumnElement[int] = urls.c.site_id) -> list[ColumnElement[bool]]:
     """Picks the URLs, or other rows with a `site_id`, of a crawl's sites; with no crawl, all of them."""
-    members = select(crawl_sites.c.site_id).where(crawl_sites.c.crawl_id == crawl_id)
+    members = select(crawl_sites.c.site_id).where(crawl_sites.c.crawl_id == crawl_id).correlate(None)
     return [site_id.in_(members)] if crawl_id else []
 
 
@@ -80,7 +94,36 @@ def refresh(connection: Connection, crawl_id: int | None) -> int:
     if not crawl_id:  # robots.txt and stylesheets are remembered from a crawl's start, so start each anew
         _branch(connection, true(), {})
     standing = case((urls.c.state != FAILED, urls.c.reason))  # it holds again if the server says "not modified"
-    return frontier.reopen(connection, FETCHABLE, *in_crawl(crawl_id), reason=standing)
+    lacks_roles = exists().where(appearances.c.source_id == urls.c.id, appearances.c.role.is_(None))
+    count = frontier.reopen(
+        connection, FETCHABLE, urls.c.kind == PAGE, lacks_roles, *in_crawl(crawl_id), **NO_VALIDATORS
+    )
+    count += frontier.reopen(connection, FETCHABLE, *in_crawl(crawl_id), reason=standing)
+    if crawl_id:  # an image belongs to the site that named it first, and others may show it too
+        page = urls.alias()
+        shown = select(appearances.c.url_id).join(page, page.c.id == appearances.c.page_id)
+        is_shown = urls.c.id.in_(shown.where(*in_crawl(crawl_id, page.c.site_id)))
+        count += frontier.reopen(connection, FETCHABLE, is_shown, reason=standing)
+    return count
+
+
+def refresh_site(connection: Connection, site_id: int) -> int:
+    """Revisit a site, and where its seeds led, in a new crawl with the rules of its last. Returns that crawl's id."""
+    last = connection.execute(select(sites.c.crawl_id).where(sites.c.id == site_id)).scalar_one()
+    crawl_id = begin(connection, options_of(connection, last)[0])
+    _hand_over(connection, crawl_id, family_of(site_id))
+    refresh(connection, crawl_id)
+    return crawl_id
+
+
+def family_of(site_id: int | ColumnElement[int]) -> ColumnElement[bool]:
+    """Picks a site, and those that its seeds redirect to."""
+    return or_(sites.c.id == site_id, sites.c.parent_id == site_id)
+
+
+def adopt_files(connection: Connection, crawl_id: int, uri: str) -> int:
+    """The site that stands for a local file or folder. It has no lane, so no worker ever looks for it."""
+    return _adopt(connection, crawl_id, [uri], trust=False)[uri]
 
 
 def stop(connection: Connection, crawl_id: int | None) -> int:
@@ -99,7 +142,7 @@ def reread(connection: Connection, reader: str, options: dict[str, Any]) -> tupl
 
     Returns how many were queued, and how many have no URL to fetch them from.
     """
-    stale = select(images.c.id).where(images.c.reader != reader)
+    stale = select(images.c.id).where(images.c.reader != reader, is_present(images.c.id))
     sources = select(func.min(urls.c.id)).where(urls.c.image_id.in_(stale), FETCHABLE).group_by(urls.c.image_id)
     affected = sites.c.id.in_(select(urls.c.site_id).where(urls.c.id.in_(sources)))
     _branch(connection, affected, options)

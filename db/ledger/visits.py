@@ -105,7 +105,9 @@ def unchanged(connection: Connection, visit: Visit) -> None:
         (was_skipped, func.coalesce(urls.c.reason, "not a readable image")),
         else_=null() if visit.attempts else urls.c.reason,
     )
-    connection.execute(_CHANGE.values(state=case((was_skipped, SKIPPED), else_=DONE), reason=reason), {"row": visit.id})
+    seen = dict.fromkeys(("visited_at", "last_seen"), time.time())
+    state = case((was_skipped, SKIPPED), else_=DONE)
+    connection.execute(_CHANGE.values(state=state, reason=reason, **seen), {"row": visit.id})
 
 
 def skip(connection: Connection, url_id: int, reason: str) -> None:

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crawler.archives.codings import decoded, zstd
-from crawler.archives.warc import read_warc
+from crawler.archives.warc import read_captures
 from crawler.outcomes import Failed, Skipped
 from crawler.rules import Limits, Rules
 from tests.archives import arc_records, record, zipped
@@ -21,7 +21,8 @@ SITE = "https://old.example"
 
 def read(tmp_path, data, limits=None):
     (tmp_path / "a.warc").write_bytes(data)
-    return dict(read_warc(tmp_path / "a.warc", Rules("inkdex", limits=limits or Limits())))
+    captured = read_captures(tmp_path / "a.warc", Rules("inkdex", limits=limits or Limits()))
+    return {each.url: each.outcome for each in captured if not each.is_earlier}
 
 
 @pytest.mark.parametrize("gzip", [True, False])

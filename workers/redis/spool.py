@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from collections.abc import Callable
 from itertools import chain, repeat
 from typing import Any
 
@@ -41,6 +42,11 @@ class Spool:
         """False if there is no room for the first. The rest pass the cap: none is read until all are recorded."""
         caps = chain([self._cap], repeat(0))
         return all(self._put(KEYS, [digest(data), data, next(caps), time.time()]) for data in images)
+
+    def put_when_free(self, wait: Callable[[], None], *images: bytes) -> None:
+        """For bytes that come from a file, faster than they can be read."""
+        while images and (self.is_full() or not self.put(*images)):
+            wait()
 
     def get(self, sha256: str) -> bytes | None:
         return self._client.hget(BLOBS, sha256)

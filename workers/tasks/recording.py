@@ -54,7 +54,7 @@ def content_of(page: Page) -> Content:
         ),
         *(Entry(bad.kind, bad.url, refusal=bad.reason) for bad in page.bad_links),
     ]
-    shown = [Shown(image.url, image.alt, image.page) for image in page.images]
+    shown = [Shown(image.url, image.alt, image.page, image.role) for image in page.images]
     known = {"template": page.scripts and template_of(page.scripts), **vars(page.validators)}
     return Content(page.title, page.text, entries, shown, page.pruned, page.partial, page.note, **known)
 
@@ -78,14 +78,18 @@ def record(connection: Connection, visit: Visit, outcome: Outcome, plan: Plan, c
     return FollowUp()
 
 
-def record_inline_images(connection: Connection, page: Page, ids: dict[bytes, int], crawl_id: int) -> frozenset[str]:
+def record_inline_images(
+    connection: Connection, page: Page, ids: dict[bytes, int], crawl_id: int, **columns: Any
+) -> frozenset[str]:
     """Queue the images whose bytes came with a page for reading, and return the digests of those that need it."""
     inline = {ids.get(key_of(IMAGE, image.url)): image.data for image in page.images if image.data is not None}
     if not inline:
         return frozenset()
     unread = readings.unread(connection, [url_id for url_id in inline if url_id])
     digests = sorted((digest(inline[url_id]), url_id) for url_id in unread)
-    return frozenset(sha256 for sha256, url_id in digests if readings.downloaded(connection, url_id, sha256, crawl_id))
+    return frozenset(
+        sha256 for sha256, url_id in digests if readings.downloaded(connection, url_id, sha256, crawl_id, **columns)
+    )
 
 
 def _record_page(connection: Connection, visit: Visit, page: Page, plan: Plan) -> frozenset[str]:

@@ -1,0 +1,1 @@
+"""Sending what alerts have found to their targets."""
