@@ -5,7 +5,7 @@ import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import unquote_to_bytes, urlsplit
+from urllib.parse import unquote_to_bytes
 
 # In a folder, these are taken not to be meant. Any other file is tried, as its type is in its bytes.
 COMPANIONS = {".txt", ".json", ".jsonl", ".csv", ".md", ".xml", ".html", ".htm", ".css", ".js", ".db", ".ini", ".xmp"}
@@ -40,7 +40,7 @@ def uri_of(path: Path) -> str:
 
 
 def path_of(uri: str) -> Path:
-    return Path(os.fsdecode(unquote_to_bytes(urlsplit(uri).path)))
+    return Path(os.fsdecode(unquote_to_bytes(uri[uri.find("/", len(FILE_URI)) :].encode(errors="replace"))))
 
 
 def is_written_as_path(text: str) -> bool:
@@ -48,8 +48,12 @@ def is_written_as_path(text: str) -> bool:
     return text in (".", "..") or (text.startswith(("./", "../", "/", "~/", FILE_URI)) and not text.startswith("//"))
 
 
+def is_url(text: str) -> bool:
+    return text.lower().startswith(("http://", "https://"))
+
+
 def as_path(text: str) -> Path:
-    return path_of(text) if text.startswith(FILE_URI) else Path(text).expanduser()
+    return path_of(text) if text.startswith(FILE_URI) else Path(os.path.expanduser(text))  # noqa: PTH111
 
 
 def _file(path: Path) -> Iterator[Found]:

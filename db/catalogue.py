@@ -114,9 +114,7 @@ def every_image(connection: Connection, *, past: bool = False) -> Iterator[Image
         last = ids[-1]
 
 
-def load(
-    connection: Connection, ids: Sequence[int], most_sources: int | None, past: bool = False
-) -> dict[int, Image]:
+def load(connection: Connection, ids: Sequence[int], most_sources: int | None, past: bool = False) -> dict[int, Image]:
     """By id, oldest first. With `past`, an image that is still there has its earlier URLs and pages too."""
     served, shown = (_sources(connection, query, ids, most_sources) for query in (_URLS, _PAGES))
     rows = sorted(connection.execute(_IMAGES, {"ids": ids}).all(), key=lambda row: row.id)

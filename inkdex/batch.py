@@ -8,6 +8,7 @@ import time
 from collections.abc import Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
+from typing import Any
 
 from pipeline.cores import ONE_THREAD
 from pipeline.errors import SetupError, UnreadableImage
@@ -17,8 +18,13 @@ from pipeline.results import Reading
 Outcome = Reading | str
 """A reading, or why there is none."""
 
+Source = Path | str | bytes
+"""A file, a URL, or an image's bytes."""
 
-def read_files(paths: Sequence[Path], recipe: Recipe, processes: int, seconds: float) -> Generator[Outcome, None, None]:
+
+def read_files(
+    paths: Sequence[Source], recipe: Recipe, processes: int, seconds: float
+) -> Generator[Outcome, None, None]:
     """In the order of `paths`."""
     os.environ.update(ONE_THREAD)
     waiting = iter(enumerate(paths))
@@ -39,19 +45,33 @@ def read_files(paths: Sequence[Path], recipe: Recipe, processes: int, seconds: f
             slot.end()
 
 
+def read_apart(data: bytes, recipe: Recipe, seconds: float) -> tuple[Reading, bytes] | str:
+    """One image's reading and WebP thumbnail, or why there are none, from a process that ends with it."""
+    os.environ.update(ONE_THREAD)
+    slot = _Slot(recipe, seconds, with_thumbnails=True)
+    try:
+        slot.give(0, data)
+        while not (result := slot.collect()):
+            slot.pipe.poll(max(slot.deadline - time.monotonic(), 0))
+        return result[1]
+    finally:
+        slot.end()
+
+
 class _Slot:
-    def __init__(self, recipe: Recipe, seconds: float) -> None:
+    def __init__(self, recipe: Recipe, seconds: float, with_thumbnails: bool = False) -> None:
+        self._with_thumbnails = with_thumbnails
         self._recipe = recipe
         self._seconds = seconds
         self.job: int | None = None
         self.deadline = 0.0
         self._start()
 
-    def give(self, job: int, path: Path) -> None:
+    def give(self, job: int, path: Source) -> None:
         self.job, self.deadline = job, time.monotonic() + self._seconds
         self.pipe.send(path)
 
-    def collect(self) -> tuple[int, Outcome] | None:
+    def collect(self) -> tuple[int, Any] | None:
         if self.job is None or not (self.pipe.poll() or time.monotonic() >= self.deadline):
             return None
         job, self.job = self.job, None
@@ -75,15 +95,15 @@ class _Slot:
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, self._recipe), daemon=True)
+        self._process = context.Process(target=_serve, args=(theirs, self._recipe, self._with_thumbnails), daemon=True)
         self._process.start()
         theirs.close()
 
 
-def _serve(pipe: Connection, recipe: Recipe) -> None:
+def _serve(pipe: Connection, recipe: Recipe, with_thumbnails: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
     gc.disable()  # imports make many objects and no garbage
-    from inkdex.reading import read_by
+    from inkdex.reading import read_by, read_with_thumbnail
 
     gc.freeze()
     gc.enable()
@@ -93,7 +113,7 @@ def _serve(pipe: Connection, recipe: Recipe) -> None:
         except (EOFError, ConnectionError):
             return
         try:
-            pipe.send(read_by(recipe, path))
+            pipe.send(read_with_thumbnail(recipe, path) if with_thumbnails else read_by(recipe, path))
         except UnreadableImage as error:
             pipe.send(str(error))
         except SetupError as error:

@@ -6,6 +6,7 @@ from typing import Any
 from celery import signals
 
 from inkdex.errors import UsageError
+from inkdex.scheduler import Scheduler
 from inkdex.settings import Settings
 from pipeline.cores import ONE_THREAD
 from workers.app import make_app
@@ -24,4 +25,6 @@ app = make_app(_settings.cluster())
 @signals.worker_ready.connect
 def _dispatch(sender: Any, **_: Any) -> None:
     queues = [queue.name for queue in sender.task_consumer.queues]
-    node.start_dispatcher(WorkerContext(_settings.cluster()), queues, sender.controller.concurrency)
+    context = WorkerContext(_settings.cluster())
+    node.start_dispatcher(context, queues, sender.controller.concurrency)
+    Scheduler(_settings, context.database, with_schedules=True).__enter__()  # its threads end with the worker

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 HEADER_NAME = re.compile(r"[!#$%&'*+.^_`|~0-9A-Za-z-]+")  # RFC 9110's token
 HEADER_VALUE = re.compile(r"[\t\x20-\x7e\xa0-\xff]*")
+USER_AGENT = f"inkdex/{inkdex.__version__} (indexes the text in images; obeys robots.txt)"
 LARGEST_COUNT = 2**31 - 1
 
 
@@ -51,7 +52,7 @@ class CrawlOptions:
 
         self._check()
         rules = Rules(
-            user_agent=self.user_agent or f"inkdex/{inkdex.__version__} (indexes the text in images; obeys robots.txt)",
+            user_agent=self.user_agent or USER_AGENT,
             depth=self.depth,
             delay=self.delay,
             allow_private=self.allow_private,
@@ -82,6 +83,18 @@ class CrawlOptions:
                 raise UsageError("a header must look like 'Name: value'")
             if not HEADER_VALUE.fullmatch(text):
                 raise UsageError(f"the {name} header holds a line break or a character that HTTP cannot carry")
+
+
+def headers_from(headers: Sequence[str], cookies: Sequence[str]) -> dict[str, str]:
+    """From lines such as `Name: value` and `name=value`."""
+    if any(":" not in each for each in headers):
+        raise UsageError("--header must look like 'Name: value'")
+    if any("=" not in each for each in cookies):
+        raise UsageError("--cookie must look like name=value")
+    parsed = {name.strip().title(): value for name, _, value in (each.partition(":") for each in headers)}
+    if cookies:
+        parsed["Cookie"] = "; ".join(each.strip("; ") for each in (parsed.get("Cookie"), *cookies) if each)
+    return parsed
 
 
 def _patterns(option: str, given: Sequence[str]) -> tuple[str, ...]:

@@ -1,17 +1,20 @@
 """How far a crawl has come, and how it ended."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
-from sqlalchemy import Connection
+from sqlalchemy import ColumnElement, Connection
 
-from db.ledger import reports
+from db.database import Database
+from db.ledger import closing, reports
 from db.ledger.reports import Counts, Problem
 from db.ledger.seeding import in_crawl
 from db.schema import DONE, FAILED, IMAGE, PAGE, SKIPPED
 from inkdex import misses, unread
-from inkdex.unread import Unread
+from inkdex.unread import Unread, UnreadScript
 
 MOST_REMARKS = 3
+PROBLEMS_KEPT = 200  # with a closed crawl's report, of which a schedule makes many
+NOTHING_REVISITED = "All this was crawled before, so nothing was revisited: `--refresh` looks for changes."
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,12 @@ class Status:
 
 
 @dataclass(frozen=True)
+class IndexStatus(Status):
+    distinct_images: int
+    unread: Unread
+
+
+@dataclass(frozen=True)
 class Report(Status):
     crawl_id: int | None  # None stands for all crawls
     finished: bool
@@ -34,20 +43,59 @@ class Report(Status):
     stopped: bool  # whether it has URLs that `resume` would take up
     remarks: tuple[str, ...]  # once finished: why a seed, or the whole crawl, gave nothing; and what it may have missed
     unread: Unread
+    distinct_images: int
+    closed: bool = False  # a later crawl has taken over its sites, and this is how it ended
 
 
 def status(connection: Connection, crawl_id: int | None) -> Status:
     return Status(*reports.counts(connection, *in_crawl(crawl_id)))
 
 
+def index_status(connection: Connection, crawl_id: int | None) -> IndexStatus:
+    if kept := _kept(connection, crawl_id):
+        return IndexStatus(kept.pages, kept.images, kept.distinct_images, kept.unread)
+    now = status(connection, crawl_id)
+    return IndexStatus(now.pages, now.images, _image_count(connection, crawl_id), unread.summary(connection, crawl_id))
+
+
 def report(connection: Connection, crawl_id: int | None) -> Report:
+    if kept := _kept(connection, crawl_id):
+        return kept
     now = status(connection, crawl_id)
     finished = not now.pending and reports.is_finished(connection, crawl_id)
     reached = reports.reached_a_seed(connection, crawl_id)
     missed = list(misses.sentences(connection, crawl_id)) if finished else []
     remarks = _why_nothing(connection, crawl_id, now, bool(missed)) + missed if finished else []
+    if finished and crawl_id and closing.revisited_nothing(connection, crawl_id):
+        remarks.append(NOTHING_REVISITED)
     stopped, lines = reports.was_stopped(connection, crawl_id), unread.summary(connection, crawl_id)
-    return Report(now.pages, now.images, crawl_id, finished, reached, stopped, tuple(remarks), lines)
+    count = _image_count(connection, crawl_id)
+    return Report(now.pages, now.images, crawl_id, finished, reached, stopped, tuple(remarks), lines, count)
+
+
+def close_crawls(database: Database, *which: ColumnElement[bool], but: int | None = None) -> None:
+    """Keep the reports of the finished crawls of these sites, which another is about to change."""
+    for crawl_id in database.read(closing.open_crawls, but, *which):
+        if database.read(reports.is_finished, crawl_id):
+            with database.reading() as connection:
+                ended = report(connection, crawl_id)
+                problems = list(map(asdict, reports.problems(connection, *in_crawl(crawl_id), limit=PROBLEMS_KEPT)))
+            if ended.finished:
+                database.write(closing.close, crawl_id, asdict(ended), problems)
+
+
+def _kept(connection: Connection, crawl_id: int | None) -> Report | None:
+    if not (kept := closing.kept(connection, crawl_id, "report")):
+        return None
+    lines = kept["unread"]
+    scripts = tuple(UnreadScript(**each) for each in lines["scripts"])
+    parts = {kind: Counts(**kept[kind]) for kind in ("pages", "images")} | {"remarks": tuple(kept["remarks"])}
+    missed = Unread(lines["lines"], lines["images"], scripts, tuple(lines["advice"]))
+    return Report(**kept | parts | {"unread": missed, "closed": True})
+
+
+def _image_count(connection: Connection, crawl_id: int | None) -> int:
+    return closing.image_count(connection, crawl_id) if crawl_id else reports.image_count(connection)
 
 
 def _why_nothing(connection: Connection, crawl_id: int | None, now: Status, is_explained: bool) -> list[str]:

@@ -14,7 +14,7 @@ from inkdex.errors import InkdexError, UsageError
 from workers.config import Config
 from workers.redis.queue_server import socket_path
 
-MAY_BE_ZERO = {"max_redirects"}
+MAY_BE_ZERO = {"max_redirects", "keep_past_days"}
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Settings:
     max_query_length: int = 1000
     max_query_terms: int = 32
     max_spool_bytes: int = 256_000_000
+    max_upload_bytes: int = 1_000_000_000
+    keep_past_days: float = 365.0
     request_seconds: float = Limits.request_seconds
     read_seconds: float = 120.0
     lease_seconds: float = 30.0

@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import time
 
 # C0 and C1 controls, line separators, bidirectional overrides, and the surrogates of undecodable file names.
 UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -11,6 +12,11 @@ UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\u
 def plain(text: str) -> str:
     """One line, with each control character written as an escape."""
     return UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def xml_text(text: str) -> str:
+    """With its line breaks, and nothing that XML cannot hold."""
+    return "\n".join(map(plain, re.sub("[\ufffe\uffff]", "\ufffd", text).split("\n")))
 
 
 def json_line(value: object) -> str:
@@ -24,6 +30,10 @@ def print_json(value: object) -> None:
 def say(message: str) -> None:
     """Tell the person, on standard error."""
     print(plain(message), file=sys.stderr, flush=True)
+
+
+def moment(seconds: float) -> str:
+    return time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(seconds))
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, delete, exists, select
+from sqlalchemy import ColumnElement, Connection, delete, exists, func, select
 
 from db.database import insert_new
 from db.ledger.seeding import in_crawl
-from db.schema import DONE, crawl_reports, crawl_sites, crawls, sites, urls
+from db.schema import DONE, IMAGE, STATES, crawl_reports, crawl_sites, crawls, sites, urls
 
 MOST_CLOSED = 50  # at once, the newest first: an index from an earlier release may have thousands
 
@@ -42,3 +42,9 @@ def revisited_nothing(connection: Connection, crawl_id: int) -> bool:
     is_fresh = exists().where(*done, urls.c.archived | (urls.c.visited_at >= began))
     had_earlier = exists().where(crawl_sites.c.crawl_id < crawl_id, *in_crawl(crawl_id, crawl_sites.c.site_id))
     return all(connection.scalar(select(each)) for each in (~is_fresh, exists().where(*done), had_earlier))
+
+
+def image_count(connection: Connection, crawl_id: int) -> int:
+    """Distinct images. Naming every state lets the index of a site's URLs pass over its pages."""
+    its_own = (*in_crawl(crawl_id), urls.c.state.in_(STATES), urls.c.kind == IMAGE)
+    return connection.execute(select(func.count(urls.c.image_id.distinct())).where(*its_own)).scalar_one()

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, exists, select, update
 
 from db.hosts import at_or_under
 from db.ledger import frontier, readings, visits
 from db.ledger.frontier import Entry
 from db.ledger.schedules import ON_THE_WEB
-from db.schema import FAILED, IMAGE, crawls, sites, urls
+from db.schema import FAILED, IMAGE, PENDING, crawls, sites, urls
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,11 @@ def known(connection: Connection, uri: str) -> dict[str, Known]:
     return {url: Known(*rest) for url, *rest in rows}
 
 
-def roots(connection: Connection) -> list[tuple[str, dict[str, Any]]]:
-    """Each file or folder that was given, with the options of its last crawl."""
-    listed = select(sites.c.origin, crawls.c.options).join_from(sites, crawls).where(~ON_THE_WEB).order_by(sites.c.id)
-    return [(uri, options) for uri, options in connection.execute(listed)]
+def roots(connection: Connection) -> list[tuple[str, dict[str, Any], bool]]:
+    """Each file or folder that was given, the options of its last crawl, and whether it has files that wait."""
+    waits = exists().where(urls.c.site_id == sites.c.id, urls.c.state == PENDING)
+    listed = select(sites.c.origin, crawls.c.options, waits).join_from(sites, crawls).where(~ON_THE_WEB)
+    return [(uri, options, waiting) for uri, options, waiting in connection.execute(listed.order_by(sites.c.id))]
 
 
 def arrived(connection: Connection, uri: str, site_id: int, sha256: str, crawl_id: int, stamp: str) -> bool:

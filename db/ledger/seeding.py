@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, bindparam, case, exists, func, literal, or_, select, true, update
+from sqlalchemy import ColumnElement, Connection, bindparam, case, exists, func, literal, or_, select, update
 
 from db.database import insert_new, upsert
 from db.index.tables import is_present
@@ -92,7 +92,7 @@ def spend(connection: Connection, added: Counter[tuple[int, str]]) -> None:
 def refresh(connection: Connection, crawl_id: int | None) -> int:
     """Revisit all that a crawl's sites, or all sites, have given."""
     if not crawl_id:  # robots.txt and stylesheets are remembered from a crawl's start, so start each anew
-        _branch(connection, true(), {})
+        _branch(connection, sites.c.origin.startswith("http"), {})
     standing = case((urls.c.state != FAILED, urls.c.reason))  # it holds again if the server says "not modified"
     lacks_roles = exists().where(appearances.c.source_id == urls.c.id, appearances.c.role.is_(None))
     count = frontier.reopen(

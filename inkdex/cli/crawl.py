@@ -1,23 +1,20 @@
 """`inkdex crawl`."""
 
-import os
-import shlex
-import stat
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import chain
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from crawler.rules import Rules
+from inkdex import intervals
 from inkdex.cli import options
 from inkdex.cli.reading_flags import ReadingFlags, with_reading_flags
-from inkdex.crawl_options import CrawlOptions
+from inkdex.crawl_options import CrawlOptions, headers_from
 from inkdex.errors import InkdexError, UsageError
-from inkdex.terminal import counted, say
+from inkdex.terminal import counted, json_line, print_json, say
 
 if TYPE_CHECKING:
     from crawler.seeds import BadSeed, Seed
@@ -37,8 +34,11 @@ def _option(panel: str, name: str, text: str, **more: Any) -> Any:
 @with_reading_flags()
 def crawl(
     reading: ReadingFlags,
-    urls: Annotated[
-        list[str] | None, Argument(metavar="[URL]...", help="Pages, images, sitemaps or host names.")
+    arguments: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[URL_OR_PATH]...", help="Pages, images, sitemaps or host names; or local folders and images."
+        ),
     ] = None,
     seeds: Annotated[
         Path | None,
@@ -53,6 +53,11 @@ def crawl(
         Option("--warc", metavar="FILE", help="Index a WARC, ARC or WACZ file, with no network. Repeatable."),
     ] = None,
     refresh: Annotated[bool, Option("--refresh", help="Revisit what is done, and index what has changed.")] = False,
+    every: Annotated[
+        str | None,
+        Option("--every", metavar="INTERVAL", help="Refresh these sites so often, as in 6h or 1d; never ends it."),
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the summary as one JSON object.")] = False,
     detach: options.Detach = False,
     workers: options.Workers = None,
     depth: Annotated[int, _option(SCOPE, "depth", "Links to follow from a seed.")] = Rules.depth,
@@ -82,98 +87,97 @@ def crawl(
         str, _option(REQUESTS, "render", "When to run a page's scripts in a browser.", metavar="auto|always|never")
     ] = Rules.render,
 ) -> None:
-    """Crawl sites, read their images and index the words.
+    """Crawl sites or folders, read their images and index the words.
 
     Ctrl-C stops it, and the same command resumes. With no seeds, it resumes every unfinished crawl.
     """
+    from inkdex.cli import sources
     from inkdex.cli.watching import watch
     from inkdex.index import Index
+    from inkdex.operations.crawling import NO_SCHEDULE_FOR_FILES
 
     chosen = {
         **{"depth": depth, "max_pages": max_pages, "max_images": max_images, "subdomains": subdomains},
         **{"include": include or (), "exclude": exclude or (), "allow_private": allow_private},
-        **{"delay": delay, "render": render, "user_agent": user_agent, "headers": _headers(header or [], cookie or [])},
+        **{
+            "delay": delay,
+            "render": render,
+            "user_agent": user_agent,
+            "headers": headers_from(header or [], cookie or []),
+        },
         **vars(reading),
     }
+    seconds = None if every is None else intervals.parse(every)
+    urls, paths = sources.sort_out(arguments or [])
+    is_local = bool(warc or paths)
     if detach and warc:
         raise UsageError("--warc feeds the readers from this process, so it cannot be used with --detach")
+    if every is not None and is_local and not (urls or seeds):
+        raise UsageError(NO_SCHEDULE_FOR_FILES)
     with ExitStack() as stack:
         for path in warc or ():
-            _open(path, "archive").close()
-        given = _seeds(urls or [], seeds, stack, may_be_piped=not warc)
+            sources.opened(path, "archive").close()
+        given = sources.seeds_of(urls, seeds, stack, may_be_piped=not is_local)
         index = stack.enter_context(Index())
-        planted = None if given is None and not warc else _plant(index, given or iter(()), refresh, chosen)
-        if planted is None:
-            _take_up_all(index, refresh)
-        elif not (planted.seeds or warc):
+        if detach and paths and not index.settings.redis_url:
+            raise UsageError("local files wait for the readers in Redis, so --detach needs INKDEX_REDIS_URL")
+        is_only_ending = every is not None and not (seconds or refresh or seeds or is_local)
+        if is_only_ending and _end_schedules(index, urls, given is not None, as_json):
+            return
+        planted = None
+        if given is None and not is_local:
+            _take_up_all(index, refresh, every)
+        elif not (planted := _plant(index, given or iter(()), refresh, every, chosen)).seeds and not is_local:
             raise InkdexError("no usable seed was given")
         crawl_id = planted.crawl_id if planted else None
+        local: dict[str, Any] = {"warc": warc or (), "paths": paths, "refresh": refresh}
         if detach:
-            print(f"{counted(index.status(crawl_id).pending, 'URL')} pending. `inkdex worker` does the work.")
-        elif not watch(index, crawl_id, workers, warc or ()).reached and planted and planted.seeds:
+            _detach(index, crawl_id, paths, refresh, as_json)
+        elif not watch(index, crawl_id, workers, as_json, **local).reached and planted and planted.seeds and not paths:
             raise InkdexError("no seed could be crawled")
+        if seconds:
+            say(f"Refreshed every {intervals.written(seconds)} for as long as `inkdex serve` or `inkdex worker` runs.")
 
 
-def _headers(headers: list[str], cookies: list[str]) -> dict[str, str]:
-    if any(":" not in each for each in headers):
-        raise UsageError("--header must look like 'Name: value'")
-    if any("=" not in each for each in cookies):
-        raise UsageError("--cookie must look like name=value")
-    parsed = {name.strip().title(): value for name, _, value in (each.partition(":") for each in headers)}
-    if cookies:
-        parsed["Cookie"] = "; ".join(each.strip("; ") for each in (parsed.get("Cookie"), *cookies) if each)
-    return parsed
+def _end_schedules(index: "Index", urls: list[str], has_seeds: bool, as_json: bool) -> bool:
+    """Sites that are known are not crawled again, which would also give them this command's flags."""
+    from crawler.seeds import Seed, seed_from
+
+    named = [each.url for each in map(seed_from, urls) if isinstance(each, Seed)]
+    are_known = all(any(site.kind == "web" for site in index.sites(url)) for url in named)
+    if has_seeds and not (named and len(named) == len(urls) and are_known):
+        return False
+    count = (
+        sum(index.schedule(url, intervals.NEVER) for url in named) if named else index.schedule(None, intervals.NEVER)
+    )
+    print(json_line({"schedules_ended": count}) if as_json else f"Ended {counted(count, 'schedule')}.")
+    return True
 
 
-def _seeds(
-    urls: list[str], path: Path | None, stack: ExitStack, *, may_be_piped: bool
-) -> "Iterator[str | Seed | BadSeed] | None":
-    """None if no source of seeds was named and nothing is piped in."""
-    from crawler.seeds import read_seeds
+def _detach(index: "Index", crawl_id: int | None, paths: list[Path], refresh: bool, as_json: bool) -> None:
+    from inkdex.faults import explained
+    from inkdex.feeding import Feeder
+    from inkdex.progress import NOTHING_REVISITED
 
-    _refuse_files(urls)
-    sources: list[Any] = [[url for url in urls if url != "-"]]
-    if path and str(path) != "-":
-        sources.append(read_seeds(stack.enter_context(_open(path, "seed list"))))
-    if "-" in urls or str(path) == "-":
-        sources.append(read_seeds(sys.stdin.buffer))
-    elif not (urls or path):
-        piped = read_seeds(sys.stdin.buffer) if may_be_piped and _is_piped() else iter(())
-        if (first := next(piped, None)) is None:
-            return None
-        sources += [[first], piped]
-    return chain.from_iterable(sources)
+    for path in paths:
+        with explained():
+            Feeder(index.cluster()).folder(crawl_id or 0, path, refresh)
+    if as_json:
+        print_json(asdict(index.report(crawl_id)))
+    elif (pending := index.status(crawl_id).pending) or NOTHING_REVISITED not in index.report(crawl_id).remarks:
+        print(f"{counted(pending, 'URL')} pending. `inkdex worker` does the work.")
+    else:
+        print(f"0 URLs pending. {NOTHING_REVISITED}")
 
 
-def _refuse_files(urls: list[str]) -> None:
-    from crawler.seeds.filenames import ARCHIVE_PATH, names_a_file
-
-    if name := next((url for url in urls if url != "-" and names_a_file(url)), None):
-        flag = "--warc" if ARCHIVE_PATH.fullmatch(name) else "--seeds"
-        raise UsageError(
-            f"{name} names a file, not a site: use `inkdex crawl {flag} {shlex.quote(name)}`, "
-            "or start a site's name with https://"
-        )
-
-
-def _is_piped() -> bool:
-    mode = os.fstat(sys.stdin.fileno()).st_mode if sys.stdin else 0
-    return stat.S_ISFIFO(mode) or stat.S_ISREG(mode)
-
-
-def _open(path: Path, what: str) -> BinaryIO:
-    try:
-        return path.open("rb")
-    except OSError as error:
-        raise InkdexError(f"cannot read the {what} {path}: {error.strerror}; check the path") from error
-
-
-def _plant(index: "Index", given: "Iterator[str | Seed | BadSeed]", refresh: bool, chosen: dict[str, Any]) -> "Seeding":
+def _plant(
+    index: "Index", given: "Iterator[str | Seed | BadSeed]", refresh: bool, every: str | None, chosen: dict[str, Any]
+) -> "Seeding":
     def tell(count: int) -> None:
         if count % 150_000 == 0:
             say(f"{count:,} seeds so far")
 
-    planted = index.seed(given, refresh=refresh, on_batch=tell, **chosen)
+    planted = index.seed(given, refresh=refresh, every=every, on_batch=tell, **chosen)
     for bad in planted.bad_seeds[:BAD_SEEDS_SHOWN]:
         what = bad.part or bad.text if bad.unit == "list" else f"{bad.place or 'the seed'} ({bad.text})"
         say(f"skipped {what}: {bad.reason}")
@@ -182,7 +186,12 @@ def _plant(index: "Index", given: "Iterator[str | Seed | BadSeed]", refresh: boo
     return planted
 
 
-def _take_up_all(index: "Index", refresh: bool) -> None:
+def _take_up_all(index: "Index", refresh: bool, every: str | None) -> None:
+    from inkdex.progress import NOTHING_REVISITED
+
     if not index.crawls(1):
         raise UsageError("there is nothing to resume: give a URL, as in `inkdex crawl https://example.org/`")
-    index.resume(refresh=refresh)
+    if every is not None:
+        index.schedule(None, every)
+    if not (index.resume(refresh=refresh) or refresh or index.status().pending):
+        say(NOTHING_REVISITED)

@@ -6,45 +6,24 @@ import importlib
 import io
 import os
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand
 
 import inkdex
+from inkdex.cli.queries import QueryCommand
 from inkdex.errors import InkdexError, UsageError
 from inkdex.terminal import say
 from pipeline.errors import SetupError
 
 COMMANDS = {
     "Everyday": ("crawl", "search", "serve", "read", "audit", "export"),
+    "Watching sites": ("sites", "alert"),
     "Looking after the index": ("status", "errors", "retry", "remove", "reindex"),
     "Looking after the installation": ("worker", "doctor", "migrate"),
     "Studying the methods": ("explain", "evaluate", "train"),
 }
 TAKE_QUERIES = ("search", "export")
-
-
-class QueryCommand(TyperCommand):
-    """Takes `-winter` as a term of the query. An unknown `--option` is still an error."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        has_value = {flag for each in self.params if not getattr(each, "is_flag", True) for flag in each.opts}
-        flags: list[str] = []
-        terms: list[str] = []
-        given = iter(args)
-        for argument in given:
-            if argument == "--":
-                terms += given
-            elif argument in has_value:
-                if (value := next(given, None)) is None:
-                    return super().parse_args(ctx, args)  # which says what is missing
-                flags += [argument, value]
-            elif argument.startswith("--") or (argument[:2] in has_value and not argument[1:].isalpha()):
-                flags.append(argument)  # as `-oall.csv` is, and `-offer` is not
-            else:
-                terms.append(argument)
-        return super().parse_args(ctx, [*flags, "--", *terms])
 
 
 def _print_version(asked: bool) -> None:
@@ -64,10 +43,19 @@ def _overview(
 
 def make_app(asked: str = "") -> typer.Typer:
     """With only the command that was asked for, if it is one: building them all would double the start-up."""
-    app = typer.Typer(callback=_overview, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        callback=_overview,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     for name in [asked] if asked in panels else panels:
         command = getattr(importlib.import_module(f"inkdex.cli.{name}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, rich_help_panel=panels[name])
+            continue
         app.command(name, cls=QueryCommand if name in TAKE_QUERIES else None, rich_help_panel=panels[name])(command)
     return app
 

@@ -27,3 +27,4 @@ Lang = Annotated[
 Exact = Annotated[bool, Option("--exact", help="Only the words as typed: no other forms or misreadings.")]
 Group = Annotated[bool, Option("--group", help="One result for each picture, whatever its sizes and qualities.")]
 Sort = Annotated[Literal["relevance", "newest", "oldest", "largest", "smallest"], Option("--sort", help="The order.")]
+Past = Annotated[bool, Option("--past", help="Also images that their pages no longer show.")]

@@ -23,6 +23,9 @@ def reindex(
         queued, unfetchable = index.reindex(**vars(reading))
         print(f"Reading {counted(queued, 'image')} again.", flush=True)
         if unfetchable:
-            print(f"Left as they are, with no URL to fetch (archives, data: URIs): {unfetchable:,}.", flush=True)
+            print(
+                f"Left as they are, with no URL to fetch (archives, local files, data: URIs): {unfetchable:,}.",
+                flush=True,
+            )
         if queued and not detach:
             watch(index, None, workers)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from inkdex.cli import options
-from inkdex.terminal import counted, json_line, plain, print_json, say
+from inkdex.terminal import counted, json_line, moment, plain, print_json, say
 
 if TYPE_CHECKING:
     from db.index.overview import Overview
@@ -28,9 +28,12 @@ def search(
     exact: options.Exact = False,
     group: options.Group = False,
     sort: options.Sort = "relevance",
+    past: options.Past = False,
     counts: Annotated[bool, Option("--counts", help="Count the matches by site and format, and list none.")] = False,
     as_json: options.Json = False,
-    site: Annotated[str | None, _filter("site", "HOST", "Served by, or shown on, this host or a subdomain.")] = None,
+    site: Annotated[
+        str | None, _filter("site", "HOST", "Served by, or shown on, this host or a subdomain; or in this ./folder.")
+    ] = None,
     file_format: Annotated[
         str | None, _filter("format", "NAME", "jpeg, png, gif, webp, avif, svg, bmp, tiff, ico, jxl or heic.")
     ] = None,
@@ -51,7 +54,7 @@ def search(
     sizes = {"min_width": min_width, "min_height": min_height, "max_width": max_width, "max_height": max_height}
     filters = {"site": site, "format": file_format, "since": since, "until": until, **sizes}
     text = " ".join(query)
-    asked: dict[str, Any] = {"exact": exact, "group": group, **filters}
+    asked: dict[str, Any] = {"exact": exact, "group": group, "past": past, **filters}
     with Index() as index:
         overview = index.overview(text, **asked)
         total = f"{'About ' * overview.estimated}{counted(overview.total, 'picture' if group else 'image')}"
@@ -64,11 +67,13 @@ def search(
             if as_json:
                 print_json(asdict(hit) | summary)
             else:
-                print(_described(place, hit), flush=True)
+                print(_described(place, hit, past), flush=True)
         if as_json:
             return
         if results.next_cursor:
             say(f"{total} in all. For more, raise --limit, or add --cursor {results.next_cursor}")
+        elif not (results or past) and index.search(text, limit=1, **asked | {"past": True}):
+            say("No image matches now, but some did: add --past.")
         elif not results:
             say("No image matches." if index.recent(1) else _why_no_words(index))
         if overview.did_you_mean:
@@ -90,7 +95,7 @@ def _why_no_words(index: "Index") -> str:
     return "The index has no words yet: run `inkdex crawl URL` first."
 
 
-def _described(place: int, hit: "Hit") -> str:
+def _described(place: int, hit: "Hit", dated: bool) -> str:
     """The lines that hold a match, and where the image is."""
     matched = list(dict.fromkeys(match.text for match in hit.matches))
     lines = hit.text.splitlines()
@@ -100,6 +105,9 @@ def _described(place: int, hit: "Hit") -> str:
     shown = [f"{place}. {shorten(text, LONGEST_TEXT) if ' ' in text[:LONGEST_TEXT] else text[:LONGEST_TEXT]}{near}"]
     for label, urls in (("image", hit.image_urls), ("page ", hit.page_urls)):
         shown += [f"   {label} {url}{f' and {len(urls) - 1:,} more' if len(urls) > 1 else ''}" for url in urls[:1]]
+    if dated:
+        span = " to ".join(dict.fromkeys(map(moment, (hit.first_seen, hit.last_seen))))
+        shown.append(f"   seen  {span}{', and gone since' * hit.gone}")
     if hit.copies:
         shown.append(f"   also  in {counted(len(hit.copies), 'other version')}")
     return "\n".join(map(plain, shown))

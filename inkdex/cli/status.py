@@ -30,16 +30,17 @@ def status(
         if watch:
             _watch(index, as_json)
         elif as_json:
-            totals = {"distinct_images": index.image_count(), "unread": asdict(index.unread())}
-            print_json(asdict(index.status()) | totals)
+            print_json(asdict(index.status()))
         else:
-            print(f"{_table(index.status())}\n{counted(index.image_count(), 'distinct image')} in the index.")
-            for sentence in index.unread().sentences:
+            now = index.status()
+            print(f"{_table(now)}\n{counted(now.distinct_images, 'distinct image')} in the index.")
+            for sentence in now.unread.sentences:
                 print(plain(sentence))
 
 
 def _table(now: "Status") -> str:
-    rows = {"": list(asdict(now.pages)), **{kind: [f"{n:,}" for n in of.values()] for kind, of in asdict(now).items()}}
+    counts = {"pages": asdict(now.pages), "images": asdict(now.images)}
+    rows = {"": list(counts["pages"]), **{kind: [f"{n:,}" for n in of.values()] for kind, of in counts.items()}}
     return "\n".join(f"{name:6}" + "".join(f"{cell:>12}" for cell in cells) for name, cells in rows.items())
 
 
@@ -51,7 +52,7 @@ def _watch(index: "Index", as_json: bool) -> None:
     console, cluster = Console(), index.cluster()
     rates = {"pages": Rate(), "images": Rate()}
     while True:
-        now, unread, backlog = index.status(), index.unread(), cluster.backlog()
+        now, backlog = index.status(), cluster.backlog()
         per_second = {kind: round(rate.after(getattr(now, kind)), 2) for kind, rate in rates.items()}
         waits = [
             getattr(now, kind).pending / rate if rate else None
@@ -61,10 +62,10 @@ def _watch(index: "Index", as_json: bool) -> None:
         seconds_left = None if None in waits else round(max(filter(None, waits), default=0))
         live = {"per_second": per_second, "seconds_left": seconds_left, "backlog": backlog and asdict(backlog)}
         if as_json:
-            print_json(asdict(now) | live | {"unread": asdict(unread)})
+            print_json(asdict(now) | live)
         else:
             console.clear()
-            print(_table(now), "", *_live_lines(**live), *map(plain, unread.sentences), "", sep="\n", flush=True)
+            print(_table(now), "", *_live_lines(**live), *map(plain, now.unread.sentences), "", sep="\n", flush=True)
         time.sleep(WATCH_SECONDS)
 
 

@@ -3,18 +3,21 @@
 import signal
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import asdict
+from typing import Any
 
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from db.ledger.reports import Counts
-from inkdex.index import Index, OnProgress
+from inkdex.cli.alert import tell_of_failures
+from inkdex.index import Index
+from inkdex.operations.crawling import OnProgress
 from inkdex.progress import Report, Status
-from inkdex.terminal import counted, plain, say
+from inkdex.terminal import counted, plain, print_json, say
 
 RATE_SECONDS = 30
 LOG_SECONDS = 5  # between lines, where standard error is no terminal
@@ -36,24 +39,31 @@ class Rate:
         return max(done - before, 0) / (now - then) if now > then else 0.0
 
 
-def watch(index: Index, crawl_id: int | None, workers: int | None, warc: Iterable[Path] = ()) -> Report:
-    """Follow a crawl and print its summary. Ctrl-C and SIGTERM stop it cleanly."""
+def watch(index: Index, crawl_id: int | None, workers: int | None, as_json: bool = False, **local: Any) -> Report:
+    """Follow a crawl and print its summary. Ctrl-C and SIGTERM stop it cleanly. `local` is for `Index.follow`."""
     began = time.monotonic()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with _display() as show:
-            report = index.follow(crawl_id, warc=warc, workers=workers, on_progress=show)
+            report = index.follow(crawl_id, **local, workers=workers, on_progress=show)
     except KeyboardInterrupt:
         left = counted(index.status(crawl_id).pending, "URL")
         going_on = "The workers go on with them." if index.settings.redis_url else "The same command resumes."
         say(f"Stopped with {left} pending. {going_on}")
         raise typer.Exit(INTERRUPTED) from None
+    alerts = index.alerts()
+    tell_of_failures(alerts)
+    if as_json:
+        print_json(asdict(report) | {"seconds": round(time.monotonic() - began, 1)})
+        return report
     print(f"Finished in {time.monotonic() - began:.1f} s.")
     print(f"Pages:  {describe(report.pages)}\nImages: {describe(report.images)}")
     for remark in (*report.remarks, *report.unread.sentences):
         print(plain(remark))
     if any(counts.skipped or counts.failed for counts in (report.pages, report.images)):
         print("`inkdex errors` lists what was skipped or failed, and why.")
+    if news := sum(each.unchecked for each in alerts):
+        print(f"Alerts have {news:,} new {'match' if news == 1 else 'matches'}: `inkdex alert check` lists them.")
     if not index.settings.redis_url and (others := index.status().pending):
         print(f"Other crawls have {counted(others, 'URL')} pending; `inkdex crawl` resumes them.")
     return report

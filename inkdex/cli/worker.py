@@ -30,6 +30,7 @@ def worker(
     """Do the fetching and reading for the cluster at INKDEX_REDIS_URL and INKDEX_DATABASE_URL.
 
     It runs until Ctrl-C or SIGTERM, then finishes what it holds. With no settings, it works on the embedded index.
+    It also carries out schedules and sends alerts.
     """
     from inkdex.faults import explained
     from inkdex.index import Index
@@ -50,4 +51,5 @@ def worker(
         cluster = index.cluster(workers)
         if health:
             serve_health(host or "127.0.0.1", int(port), cluster.is_ready)
-        cluster.serve([queue for queue in QUEUES if queue in chosen], stop)
+        with index.scheduler():
+            cluster.serve([queue for queue in QUEUES if queue in chosen], stop)

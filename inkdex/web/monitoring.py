@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from inkdex.cluster import Backlog
 from inkdex.index import Index
+from inkdex.unread import Unread
 from inkdex.web.inputs import TheIndex
 from workers.config import RENDERS
 
@@ -30,7 +32,7 @@ def ready(index: TheIndex) -> dict[str, str]:
     return {"status": "ok"}
 
 
-@router.get("/metrics", response_class=Response)
+@router.get("/metrics", response_class=PlainTextResponse)
 def metrics(request: Request, index: TheIndex) -> Response:
     """URLs by state, unread lines, queue lengths, the spool and the workers, for Prometheus."""
     return Response(
@@ -45,12 +47,13 @@ class _Figures(Collector):
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         urls = GaugeMetricFamily("inkdex_urls", "URLs by kind and state", labels=["kind", "state"])
-        for kind, counts in asdict(self._index.status()).items():
-            for state, count in counts.items():
+        now = self._index.status()
+        for kind, counts in (("pages", now.pages), ("images", now.images)):
+            for state, count in asdict(counts).items():
                 urls.add_metric([kind, state], count)
         yield urls
-        yield GaugeMetricFamily("inkdex_images", "Distinct images in the index", self._index.image_count())
-        yield from self._unread()
+        yield GaugeMetricFamily("inkdex_images", "Distinct images in the index", now.distinct_images)
+        yield from self._unread(now.unread)
         yield GaugeMetricFamily("inkdex_redis_up", "Whether Redis answers", int(bool(self._backlog)))
         if backlog := self._backlog:
             queues = GaugeMetricFamily("inkdex_queue_length", "Messages in each queue", labels=["queue"])
@@ -68,8 +71,7 @@ class _Figures(Collector):
                 "inkdex_readers", "Their reading processes", sum(each.readers for each in backlog.workers)
             )
 
-    def _unread(self) -> Iterator[GaugeMetricFamily]:
-        unread = self._index.unread()
+    def _unread(self, unread: Unread) -> Iterator[GaugeMetricFamily]:
         by_script = Counter({"unknown": 0})
         for each in unread.scripts:
             by_script[each.script or "unknown"] += each.lines

@@ -27,7 +27,13 @@ NOT_ARCHIVED = "not in the archive"
 DATE_STEP = 1  # archives give their dates to the second
 
 
-def index_archive(context: WorkerContext, crawl_id: int, path: Path, wait: Callable[[], None], on_origin: Callable[[str], None] = lambda origin: None) -> None:
+def index_archive(
+    context: WorkerContext,
+    crawl_id: int,
+    path: Path,
+    wait: Callable[[], None],
+    on_origin: Callable[[str], None] = lambda origin: None,
+) -> None:
     """`wait` is called for as long as the spool has no room, and `on_origin` before a site's first record."""
     history, origins = _History(crawl_id), set()
     for captured in read_captures(path, context.plan(crawl_id).rules):
