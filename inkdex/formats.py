@@ -83,6 +83,11 @@ def _finding_row(image: Any) -> Sequence[object]:
     return *texts, image.problem, " ".join(image.wcag), image.page_count
 
 
+def encoding_of(kind: str) -> str:
+    """Excel takes a CSV file for UTF-8 only if it starts with a byte-order mark."""
+    return "utf-8-sig" if kind == "csv" else "utf-8"
+
+
 def iso_time(seconds: float) -> str:
     return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="seconds")
 

@@ -9,6 +9,7 @@ from typing import Annotated, TextIO
 from typer import Option
 
 from inkdex.errors import InkdexError
+from inkdex.formats import encoding_of
 
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write to this file.")]
 
@@ -22,8 +23,7 @@ def opened(path: Path | None, kind: str) -> Iterator[TextIO]:
     is_special = path.exists() and not path.is_file()
     draft = path if is_special else path.with_name(f".{path.name}.part")
     try:
-        # Excel takes a CSV file for UTF-8 only if it starts with a byte-order mark.
-        with draft.open("w", encoding="utf-8-sig" if kind == "csv" else "utf-8", newline="") as file:
+        with draft.open("w", encoding=encoding_of(kind), newline="") as file:
             yield file
         draft.replace(path)
     except OSError as error:

@@ -9,12 +9,12 @@ from urllib.parse import urlsplit
 from fastapi import HTTPException, Request
 
 COOKIE = "inkdex_session"
-OPEN_PATHS = ("/static/", "/login", "/healthz", "/readyz")
+OPEN_PATHS = ("/static/", "/login", "/healthz", "/readyz", "/feeds/")  # a feed's address is its own secret
 SEARCH_PATHS = ("/images/", "/api/search", "/api/images/", "/docs", "/openapi.json")
 HEADERS = {
     "Content-Security-Policy": (
-        "default-src 'none'; img-src 'self'; style-src 'self'; style-src-attr 'unsafe-inline'; script-src 'self'; "
-        "connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+        "default-src 'none'; img-src 'self' data:; style-src 'self'; style-src-attr 'unsafe-inline'; "
+        "script-src 'self'; connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
     ),
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cross-Origin-Opener-Policy": "same-origin",
@@ -42,6 +42,10 @@ class Access:
         bearer = scheme.lower() == "bearer" and self.accepts(token.strip())
         return not self.token or bearer or _same(request.cookies.get(COOKIE, ""), self.session)
 
+    def opens(self, path: str) -> bool:
+        """Whether anyone may look at it."""
+        return self.public_search and (path == "/" or path.startswith(SEARCH_PATHS))
+
     def check(self, request: Request) -> None:
         host, path = request.headers.get("host", ""), request.scope["path"]
         # A site can point its own name at this machine. With a token that gains it nothing, as it has no cookie.
@@ -49,8 +53,8 @@ class Access:
             raise HTTPException(403, "This server answers to localhost only. Set INKDEX_TOKEN to use another name.")
         if _is_from_elsewhere(request, host):
             raise HTTPException(403, "Requests from other websites are refused.")
-        is_search = request.method in ("GET", "HEAD") and (path == "/" or path.startswith(SEARCH_PATHS))
-        if not (path.startswith(OPEN_PATHS) or (self.public_search and is_search) or self.is_operator(request)):
+        is_search = request.method in ("GET", "HEAD") and self.opens(path)
+        if not (path.startswith(OPEN_PATHS) or is_search or self.is_operator(request)):
             raise HTTPException(401, "This needs the server's token.", {"WWW-Authenticate": "Bearer"})
 
 

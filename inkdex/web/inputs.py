@@ -4,14 +4,17 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Annotated, Any, Literal
 
-from fastapi import Depends, HTTPException, Path, Request
-from pydantic import BaseModel, model_validator
+from fastapi import Depends, HTTPException, Path, Query, Request
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from crawler.files import is_written_as_path
 from crawler.seeds import BadSeed, Seed, seed_from
+from db.alerts.saved import Alert
 from db.catalogue import Image
 from inkdex.crawl_options import CrawlOptions
 from inkdex.errors import UsageError
 from inkdex.index import Index
+from inkdex.operations.watching import Site
 from inkdex.seeding import Seeding
 
 MOST_BAD_AT_THE_START = 100_000
@@ -22,9 +25,12 @@ def _index(request: Request) -> Index:
 
 
 TheIndex = Annotated[Index, Depends(_index)]
+Id = Annotated[int, Path(ge=1, le=2**53)]
+Limit = Annotated[int, Query(ge=1, le=1000, description="Most to list")]
+Offset = Annotated[int, Query(ge=0, le=2**53)]
 
 
-def _crawl_id(index: TheIndex, crawl_id: Annotated[int, Path(ge=1, lt=2**63)]) -> int:
+def _crawl_id(index: TheIndex, crawl_id: Id) -> int:
     if not index.crawls(crawl_id=crawl_id):
         raise HTTPException(404, "There is no such crawl.")
     return crawl_id
@@ -36,6 +42,20 @@ def _image(index: TheIndex, image_id: str) -> Image:
     return image
 
 
+def _site(index: TheIndex, site_id: Id) -> Site:
+    if not (found := index.sites(site_id)):
+        raise HTTPException(404, "There is no such site. It may have been removed from the index.")
+    return found[0]
+
+
+def _alert(index: TheIndex, alert_id: Id) -> Alert:
+    if not (found := index.alert(alert_id)):
+        raise HTTPException(404, "There is no such alert.")
+    return found
+
+
+TheSite = Annotated[Site, Depends(_site)]
+TheAlert = Annotated[Alert, Depends(_alert)]
 CrawlId = Annotated[int, Depends(_crawl_id)]
 TheImage = Annotated[Image, Depends(_image)]
 
@@ -47,7 +67,23 @@ class Form(BaseModel):
         return {name: value for name, value in given.items() if value != ""} if isinstance(given, dict) else given
 
 
-class Choices(Form):
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class Reader(Form):
+    """Each is the reading flag of the same name."""
+
+    method: str = CrawlOptions.method
+    lang: str = CrawlOptions.lang
+    localiser: str | None = None
+    verifier: str | None = None
+    grouper: str | None = None
+    extractor: str | None = None
+    recogniser: str | None = None
+
+
+class Choices(Reader):
     """Each is the `inkdex crawl` flag of the same name."""
 
     depth: int = CrawlOptions.depth
@@ -58,16 +94,46 @@ class Choices(Form):
     include: list[str] = []
     exclude: list[str] = []
     render: Literal["auto", "always", "never"] = "auto"
-    method: str = CrawlOptions.method
-    lang: str = CrawlOptions.lang
+    user_agent: str | None = None
     refresh: bool = False
+    every: str | None = None
 
 
-def start_crawl(request: Request, seeds: Iterable[str | Seed | BadSeed], choices: Choices) -> Seeding:
+class AlertChoices(BaseModel):
+    query: str = Field(description="As for search", examples=["sale"])
+    name: str | None = Field(None, description="By default, the query")
+    notify: list[str] = Field([], description="Webhook or Apprise URLs, which are never shown again")
+    exact: bool = False
+
+
+class NewAlert(AlertChoices, Strict):
+    pass
+
+
+def lines_of(texts: list[str]) -> list[str]:
+    """From text areas that take one thing a line."""
+    return [line.strip() for text in texts for line in text.splitlines() if line.strip()]
+
+
+def add_alert(request: Request, asked: AlertChoices) -> Alert:
+    return _index(request).add_alert(
+        **asked.model_dump(), remote=True, allow_private=request.app.state.access.allow_private
+    )
+
+
+def remove_from_the_web(index: Index, target: str) -> int:
+    if is_written_as_path(target):
+        raise UsageError("local paths are not accepted over HTTP: remove a folder from the list of sites")
+    return index.remove(target)
+
+
+def start_crawl(
+    request: Request, seeds: Iterable[str | Seed | BadSeed], choices: Choices, headers: dict[str, str]
+) -> Seeding:
     allowed = request.app.state.access.allow_private
     options = choices.model_dump(include=set(Choices.model_fields))
     return _index(request).seed(
-        _with_a_usable_one(seeds), trust_private_seeds=allowed, allow_private=allowed, **options
+        _with_a_usable_one(seeds), trust_private_seeds=allowed, allow_private=allowed, headers=headers, **options
     )
 
 

@@ -1,11 +1,17 @@
 """Templates. Everything is escaped, and only http and https URLs become links."""
 
-from datetime import UTC, datetime
 from typing import Any
+from urllib.parse import unquote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from inkdex.terminal import counted
+from inkdex.terminal import counted, moment
+
+
+def _bare(url: str) -> str:
+    rest = url.partition("://")[2].removeprefix("www.").removesuffix("/")
+    return unquote(rest) if url.startswith("file:") else rest or url[:40]
+
 
 _environment = Environment(
     loader=PackageLoader("inkdex.web"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -13,8 +19,9 @@ _environment = Environment(
 _environment.filters.update(
     counted=counted,
     number="{:,}".format,
-    moment=lambda seconds: datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%d %H:%M UTC"),
-    bare=lambda url: url.partition("://")[2].removeprefix("www.").removesuffix("/") or url[:40],
+    moment=moment,
+    bare=_bare,
+    sentence=lambda text: text[:1].upper() + text[1:] + "." * (not text.endswith(".")),
 )
 _environment.tests["linkable"] = lambda url: url.startswith(("http://", "https://"))
 

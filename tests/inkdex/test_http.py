@@ -114,6 +114,7 @@ def test_crawled_text_is_escaped_and_only_web_urls_become_links(index):
     crawl = index.seed("a.example").crawl_id
     problem = {"url": "javascript:alert(1)", "state": "skipped", "reason": "", "found_on": None}
     shown = {"crawl": index.crawls(1)[0], "report": index.report(crawl), "problems": [problem], "notice": "", "bad": 0}
+    shown["revisited_nothing"] = ""
     assert 'href="javascript' not in render("crawl.html", path="/", operator=True, **shown)
 
 

@@ -3,11 +3,14 @@
 const POLL_MS = 1000;
 
 document.addEventListener("keydown", (event) => {
+  if (event.target.closest("input, textarea, select, .stage") || event.altKey || event.ctrlKey || event.metaKey) return;
   const box = document.getElementById("q");
-  if (box && event.key === "/" && !event.target.closest("input, textarea, select")) {
+  if (box && event.key === "/") {
     event.preventDefault();
     box.select();
   }
+  const way = { ArrowLeft: "prev", ArrowRight: "next" }[event.key];
+  if (way) document.querySelector(`.trail [rel=${way}]`)?.click();
 });
 
 document.addEventListener("click", async (event) => {
@@ -21,6 +24,38 @@ document.addEventListener("click", async (event) => {
   }
   setTimeout(() => (button.textContent = "Copy"), 2000);
 });
+
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+  if (event.target.dataset.slow) event.target.querySelector("button").textContent = event.target.dataset.slow;
+});
+
+// Zooming keeps the first match in sight.
+document.querySelector(".choices")?.addEventListener("change", () => {
+  const stage = document.querySelector(".stage"), frame = stage.getBoundingClientRect();
+  const box = (stage.querySelector(".match") || stage.querySelector("img")).getBoundingClientRect();
+  stage.scrollBy(box.x + box.width / 2 - frame.x - frame.width / 2, box.y + box.height / 2 - frame.y - frame.height / 2);
+});
+
+const dropForm = document.querySelector("form[data-drop]");
+if (dropForm) {
+  const input = dropForm.querySelector("[type=file]");
+  const take = (event, { files }) => {
+    document.body.classList.remove("dragging");
+    if (!files.length) return;
+    event.preventDefault();
+    input.files = files;
+    dropForm.requestSubmit();
+  };
+  document.addEventListener("dragover", (event) => {
+    event.preventDefault();
+    document.body.classList.add("dragging");
+  });
+  document.addEventListener("dragleave", () => document.body.classList.remove("dragging"));
+  document.addEventListener("drop", (event) => take(event, event.dataTransfer));
+  document.addEventListener("paste", (event) => take(event, event.clipboardData));
+}
 
 // Blank fields would only lengthen a URL that people share.
 document.querySelector("form.search")?.addEventListener("formdata", ({ formData }) => {
