@@ -38,7 +38,7 @@ class Scheduler:
         chores: list[tuple[Callable[[], None], float, float]] = [
             (self._try_alerts, first, CPU_SHARE),
             (self._deliver, first, 1),
-            *([(self._refresh_due, 0, 1), (self._forget, 0, 1)] if with_schedules else []),
+            *([(self.refresh_due, 0, 1), (self._forget, 0, 1)] if with_schedules else []),
         ]
         self._threads = [threading.Thread(target=self._repeat, args=each, daemon=True) for each in chores]
 
@@ -72,7 +72,7 @@ class Scheduler:
     def _forget(self) -> None:
         forget_old_past(self._settings, self._database)
 
-    def _refresh_due(self) -> None:
+    def refresh_due(self) -> None:
         for site_id in self._database.read(schedules.due, SITES_A_TICK):
             removal.sweep_all(self._database)  # which waits for a site to be idle, as this one soon will not be
             progress.close_crawls(self._database, seeding.family_of(site_id))

@@ -38,7 +38,9 @@ def add(index, text, *, height=20, confidence=0.9, size=(600, 400), kind="png", 
     return sha256
 
 
-def store(index, sha256, reading, *, page=None, page_text="", title="", alt="", lang="eng", url=None, picture=None):
+def store(
+    index, sha256, reading, *, page=None, page_text="", title="", alt="", lang="eng", url=None, picture=None, role=None
+):
     """As a crawl of `page` would. Bytes that were read with other languages are read again."""
     page_entry = entry_for("page", page or f"https://example.org/{sha256[:8]}")
     image = entry_for("image", url or f"https://cdn.example.net/{sha256[:8]}.{reading.format}")
@@ -48,7 +50,7 @@ def store(index, sha256, reading, *, page=None, page_text="", title="", alt="", 
         crawl_id = seeding.begin(connection, {"recipe": {"lang": lang}, "rules": {}})
         seeding.seed(connection, crawl_id, [page_entry], trust=False)
         site_id = connection.scalar(select(sites.c.id).where(sites.c.origin == page_entry.origin))
-        content = Content(title, page_text, [image], [Shown(image.url, alt)], False, True, None)
+        content = Content(title, page_text, [image], [Shown(image.url, alt, role=role)], False, True, None)
         ids = pages.record(connection, frontier.ensure(connection, page_entry, site_id), site_id, content, Budget())
         if readings.downloaded(connection, ids[image.key], sha256, crawl_id, by=reader):
             leases.queue(connection, leases.READS, [sha256], 60)

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 PASSING_STATES = ("hover", "focus", "active", "focus-visible", "focus-within", "target")
-IMPLIED = ("html", "body", "tbody")  # which a browser adds where the markup has none
+IMPLIED = {"html", "body", "tbody"}  # which a browser adds where the markup has none
 MOST_STEPS = 200_000  # for a page, after which every rule is taken to apply
 
 Selector = Sequence[Sequence[str]]
@@ -49,10 +49,10 @@ def _selector(tokens: Sequence[Any]) -> Selector | None:
                 return None
             if before == ".":
                 steps[-1].append(f".{token.lower_value}")
-            elif before != ":" and token.lower_value not in IMPLIED:
+            elif before != ":":
                 steps[-1].append(token.lower_value)
         before, combinator = token.value if token.type == "literal" else "", ""
-    return [step for step in steps if step]
+    return [step for step in steps if not IMPLIED.issuperset(step)]
 
 
 class Outline:

@@ -26,6 +26,8 @@ from db.schema import alert_candidates, alert_matches, alert_targets, alerts, de
 BATCH = 2000
 UNCHECKED = text("unchecked")  # as its partial index has it
 
+_OLDEST = select(alert_candidates.c.id, alert_candidates.c.image_id).order_by(alert_candidates.c.id).limit(BATCH)
+
 
 @dataclass(frozen=True)
 class AlertHit(Hit):
@@ -39,9 +41,7 @@ def catch_up(database: Database) -> None:
     """Try the alerts on every candidate that there is by now."""
     while True:
         with database.reading() as connection:
-            waiting = dict(
-                connection.execute(select(alert_candidates).order_by(alert_candidates.c.id).limit(BATCH)).all()
-            )
+            waiting: dict[int, int] = dict(connection.execute(_OLDEST).all())
             if not waiting:
                 return
             found = _matches(connection, set(waiting.values()))

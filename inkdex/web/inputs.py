@@ -101,8 +101,8 @@ class Choices(Reader):
 
 class AlertChoices(BaseModel):
     query: str = Field(description="As for search", examples=["sale"])
-    name: str | None = Field(None, description="By default, the query")
-    notify: list[str] = Field([], description="Webhook or Apprise URLs, which are never shown again")
+    name: str | None = Field(default=None, description="By default, the query")
+    notify: list[str] = Field(default=[], description="Webhook or Apprise URLs, which are never shown again")
     exact: bool = False
 
 

@@ -14,20 +14,22 @@ from inkdex.web.inputs import Form
 
 
 class Asked(Form):
-    q: str = Field("", description='Words, "phrases", -unwanted, OR, prefix*, site:host, alt:word and title:word')
-    exact: bool = Field(False, description="Only the words as typed: no other forms or misreadings")
-    group: bool = Field(False, description="One result for each picture, with the others' ids in `copies`")
+    q: str = Field(
+        default="", description='Words, "phrases", -unwanted, OR, prefix*, site:host, alt:word and title:word'
+    )
+    exact: bool = Field(default=False, description="Only the words as typed: no other forms or misreadings")
+    group: bool = Field(default=False, description="One result for each picture, with the others' ids in `copies`")
     sort: Sort = "relevance"
-    past: bool = Field(False, description="Also images that their pages no longer show")
-    site: str | None = Field(None, description="Served by, or shown on, this host or a subdomain")
-    format: str | None = Field(None, description="jpeg, png, gif, webp, avif, svg, bmp, tiff, ico, jxl or heic")
+    past: bool = Field(default=False, description="Also images that their pages no longer show")
+    site: str | None = Field(default=None, description="Served by, or shown on, this host or a subdomain")
+    format: str | None = Field(default=None, description="jpeg, png, gif, webp, avif, svg, bmp, tiff, ico, jxl or heic")
     min_width: int | None = None
     min_height: int | None = None
     max_width: int | None = None
     max_height: int | None = None
-    since: str | None = Field(None, description="Indexed on or after this day, as in 2026-01-31")
-    until: str | None = Field(None, description="Indexed on or before this day")
-    crawl: int | None = Field(None, ge=1, le=2**53, description="Found on the sites of the crawl with this id")
+    since: str | None = Field(default=None, description="Indexed on or after this day, as in 2026-01-31")
+    until: str | None = Field(default=None, description="Indexed on or before this day")
+    crawl: int | None = Field(default=None, ge=1, le=2**53, description="Found on the sites of the crawl with this id")
 
     @field_validator("site")
     @classmethod
@@ -39,12 +41,12 @@ class Asked(Form):
 
 
 class Export(Asked):
-    download: ExportFormat = Field("jsonl", description="The kind of file")
+    download: ExportFormat = Field(default="jsonl", description="The kind of file")
 
 
 class Search(Asked):
-    limit: int = Field(20, ge=1, le=200, description="Most results")
-    cursor: str | None = Field(None, description="The `next_cursor` of the page before")
+    limit: int = Field(default=20, ge=1, le=200, description="Most results")
+    cursor: str | None = Field(default=None, description="The `next_cursor` of the page before")
 
     def run(self, index: Index) -> tuple[Results, Overview]:
         return self.results(index), index.overview(self.q, **self._narrowing())

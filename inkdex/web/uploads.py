@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fastapi import HTTPException, UploadFile
+from pydantic import Field
 
 from inkdex.batch import read_apart
 from inkdex.crawl_options import CrawlOptions
@@ -31,8 +32,8 @@ class ImageUpload(Reader):
 
 class ArchiveUpload(Reader):
     file: UploadFile
-    include: list[str] = []
-    exclude: list[str] = []
+    include: list[str] = Field(default=[])
+    exclude: list[str] = Field(default=[])
 
 
 def body_limit(path: str, settings: Settings) -> tuple[int, str]:

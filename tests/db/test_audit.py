@@ -16,3 +16,31 @@ def test_only_words_in_neither_text_nor_alt_are_hidden_and_the_worst_page_is_fir
     assert audit.pages[0].images[0].suggested_alt == "Café opens Monday noon"
     assert [page.url for page in index.audit(limit=1).pages] == ["https://b.example/"]
     assert index.audit(site="a.example").page_count == 1
+
+
+def test_only_shown_images_count_and_a_site_wide_one_is_listed_once(index):
+    for number in range(4):
+        add(index, "Acme logo", page=f"https://a.example/{number}", role="missing alt")
+        add(index, "Draft watermark", page=f"https://a.example/{number}", role="named", alt="acme")
+    add(index, "Huge summer sale", page="https://a.example/3", role="background", height=300)
+    add(index, "Spring", page="https://a.example/4", role="empty alt")
+    add(index, "Autumn coats", page="https://a.example/5", role="with alt", alt="Coats")
+    audit = index.audit()
+    assert [
+        (page.url[-1], [(each.problem, each.wcag, each.page_count) for each in page.images]) for page in audit.pages
+    ] == [
+        ("3", [("background", ("1.1.1", "1.4.5"), 1)]),
+        ("0", [("missing alt", ("1.1.1",), 4)]),
+        ("4", [("empty alt", ("1.1.1",), 1)]),
+        ("5", [("incomplete alt", ("1.1.1",), 1)]),
+    ]
+    assert audit.outdated_pages == 0
+    first = index.audit(by="image", limit=3)
+    rest = index.audit(by="image", limit=3, offset=first.next_offset)
+    assert [each.suggested_alt for each in first.images + rest.images] == [
+        "Acme logo",
+        "Huge summer sale",
+        "Spring",
+        "Autumn coats",
+    ]
+    assert (first.total, len(first.images[0].page_urls), rest.next_offset) == (4, 4, None)

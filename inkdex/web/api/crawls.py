@@ -27,8 +27,8 @@ class NewCrawl(Choices):
     model_config = ConfigDict(extra="forbid")
 
     urls: list[str]
-    headers: dict[str, str] = Field({}, description="Sent to the seeds' sites only, and never shown again")
-    cookies: list[str] = Field([], description="The same, each as name=value")
+    headers: dict[str, str] = Field(default={}, description="Sent to the seeds' sites only, and never shown again")
+    cookies: list[str] = Field(default=[], description="The same, each as name=value")
 
 
 @router.post("/crawls", tags=["Crawls"], status_code=201)

@@ -37,7 +37,7 @@ class Removal(Strict):
 
 class Retry(Strict):
     site: str | None = None
-    skipped: bool = Field(False, description="Try the skipped URLs again too")
+    skipped: bool = Field(default=False, description="Try the skipped URLs again too")
 
 
 class Reindex(Reader, Strict):

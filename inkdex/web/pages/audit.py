@@ -26,7 +26,8 @@ def audit(
     download: formats.AuditFormat | None = None,
 ) -> Response:
     def link(**changes: Any) -> str:
-        return f"/audit?{urlencode({name: value for name, value in ({'site': site, 'by': by} | changes).items() if value})}"
+        wanted = {"site": site, "by": by} | changes
+        return f"/audit?{urlencode({name: value for name, value in wanted.items() if value})}"
 
     if download:
         whole = index.audit(site=site, by=by)
