@@ -3,6 +3,7 @@
 That is far quicker than a search where the queries are many and the images few, as they are for alerts.
 """
 
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -10,13 +11,16 @@ from collections.abc import Collection, Iterable, Sequence
 from sqlalchemy import Connection, select
 
 from db.database import among
+from db.index.aliases import ALIAS
 from db.index.branches import branches
 from db.index.expansion import Expansion
-from db.index.query import Query
+from db.index.forms import inflections
+from db.index.query import Phrase, Query
 from db.index.ranking import Group, Kind, Scorer
 from db.index.tables import keywords
 from db.index.vocabulary import LAST_CHARACTER, Usage, Vocabulary, keys_of
 
+PLAIN = re.compile(r"[A-Za-z ]{1,64}\*?")
 PRESENT = Usage(1, 0)  # how many images have a token, and how heavily, only matters to the inverted index
 
 
@@ -32,6 +36,7 @@ class Batch(Vocabulary):
             for token in tokens.split():
                 self._postings[token].add(id_)
         self._tokens = sorted(self._postings)
+        self._letters = "".join(tokens for tokens, _ in self._rows.values()).replace(" ", "").replace(ALIAS, "")
         keys = {token: keys_of(token) for token in self._tokens}
         self._backwards = sorted(backwards for backwards, _ in keys.values() if backwards)
         self._by_stem = defaultdict(list)
@@ -40,6 +45,8 @@ class Batch(Vocabulary):
 
     def matching(self, query: Query, last: Kind) -> set[int]:
         """The database is asked only if the words are there, and the query has filters too."""
+        if not all(any(map(self._may_have, alternatives)) for alternatives in query.wanted):
+            return set()
         expansion = Expansion(query, self)
         for alternatives in query.wanted:
             if not (any(each.context for each in alternatives) or expansion.group(alternatives, last).variants):
@@ -78,6 +85,25 @@ class Batch(Vocabulary):
         found.update(_starting(self._tokens, start)[:scan] if start else ())
         found.update(each[::-1] for each in (_starting(self._backwards, end[::-1])[:scan] if end else ()))
         return found
+
+    def _may_have(self, phrase: Phrase) -> bool:
+        """A quick test that spares most queries their expansion, for the plain words that most are made of.
+
+        Any spacing of such a word has its letters in a row. What is left are inflections, and one wrong letter.
+        """
+        from rapidfuzz.distance import OSA  # an ordinary search does without it
+        from rapidfuzz.process import extractOne
+
+        if (
+            phrase.context
+            or not PLAIN.fullmatch(phrase.written)
+            or all(each in self._letters for each in phrase.tokens)
+        ):
+            return True
+        word = phrase.tokens[0]
+        return phrase.forgiving and bool(
+            extractOne(word, self._tokens, scorer=OSA.distance, score_cutoff=1) or inflections(word, self)
+        )
 
     def _having(self, group: Group) -> set[int]:
         found: set[int] = set()

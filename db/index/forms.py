@@ -35,7 +35,7 @@ def forms(phrase: Phrase, vocabulary: Vocabulary) -> list[Variant]:
     elif 1 < len(phrase.tokens) <= LONGEST_RESPELT:
         found += _broken_at_line_end(phrase.tokens, vocabulary)
     if phrase.forgiving:
-        found += [Variant((each,), Kind.FORM) for each in _inflections("".join(phrase.tokens), vocabulary)]
+        found += [Variant((each,), Kind.FORM) for each in inflections("".join(phrase.tokens), vocabulary)]
     return [each for each in found if each.tokens != phrase.tokens]
 
 
@@ -101,7 +101,7 @@ def _broken_at_line_end(own: Tokens, vocabulary: Vocabulary) -> Iterator[Variant
                 yield Variant(own[:place] + pair + own[place + 1 :], Kind.FORM, needs=ALIAS + token)
 
 
-def _inflections(word: str, vocabulary: Vocabulary) -> list[str]:
+def inflections(word: str, vocabulary: Vocabulary) -> list[str]:
     """The tokens with the word's stem, by its script and by each language whose dictionary has both."""
     if not (root := stems.stem(word)):
         return []

@@ -61,7 +61,18 @@ def test_an_alert_matches_just_what_a_search_does(index):
         "2025550143",
     ]
     queries += ["优惠", "shoes OR alt:shoes", "title:outlet", "sale -summer", "format:gif", "summer vibes", "книга"]
-    queries += ["$50", "international", "1299.00", "-alt:shoes sale", "handbook", "sale min-width:700", "manual"]
+    queries += [
+        "$50",
+        "international",
+        "1299.00",
+        "-alt:shoes sale",
+        "handbook",
+        "sale min-width:700",
+        "manual",
+        "maisons",
+        "Delivrey",
+        "RedShoes",
+    ]
     for query in queries:
         index.add_alert(query)
         index.add_alert(query, name=f"exact {query}", exact=True)
@@ -77,7 +88,7 @@ def test_an_alert_matches_just_what_a_search_does(index):
         "Subscribe",
     ]
     texts += ["(202) 555-0143", "優惠", "red shoes", "#SummerVibes2026", "книги", "50% off", "inter-\nnational"]
-    for text in (*texts, "$1,299.00", "hand book", "themanual"):
+    for text in (*texts, "$1,299.00", "hand book", "themanual", "maison", "delivery"):
         add(index, text)
     add(index, "", alt="Shoes", title="The outlet")
     add(index, "big sale", kind="gif", size=(800, 400), alt="shoes")
