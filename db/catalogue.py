@@ -18,16 +18,17 @@ SHA256 = re.compile("[0-9a-f]{64}")
 
 _page = urls.alias()
 _IDS = bindparam("ids", expanding=True)  # type: ignore[var-annotated]
-_SPANS = (  # an image may be at a hundred thousand URLs, of which only some are listed
-    select(bound(column)).where(of_image).scalar_subquery().label(f"{name}_{end}")
-    for name, table, of_image in (
-        ("served", urls, urls.c.image_id == images.c.id),
-        ("sighted", sightings, sightings.c.sha256 == images.c.sha256),
-    )
-    for end, bound, column in (("from", func.min, table.c.first_seen), ("until", func.max, table.c.last_seen))
-)
-_IMAGES = select(images, *_SPANS).where(images.c.id.in_(_IDS))
-_URLS = select(urls.c.image_id, urls.c.id, urls.c.url).where(urls.c.image_id.in_(_IDS))
+_IMAGES = select(
+    images,
+    *(
+        select(end).where(sightings.c.sha256 == images.c.sha256).scalar_subquery().label(name)
+        for name, end in (
+            ("sighted_from", func.min(sightings.c.first_seen)),
+            ("sighted_until", func.max(sightings.c.last_seen)),
+        )
+    ),
+).where(images.c.id.in_(_IDS))
+_URLS = select(*urls.c["image_id", "id", "url", "first_seen", "last_seen"]).where(urls.c.image_id.in_(_IDS))
 _SIGHTINGS = (
     select(*sightings.c["url", "page_url", "title", "alt"])
     .where(sightings.c.sha256 == bindparam("digest"))
@@ -167,8 +168,8 @@ def _image(row: Row[Any], served: list[Row[Any]], shown: list[Row[Any]], earlier
     facts = (row.sha256, row.format, row.width, row.height, row.byte_count, row.reader, row.indexed_at)
     sources = (tuple(dict.fromkeys(each.url for each in (*served, *earlier))), tuple(pages), tuple(pages.values()))
     unread = tuple(UnreadLine((x0, y0, x1, y1), script) for script, x0, y0, x1, y1 in row.unread or ())
-    times = [each for each in (row.served_from, row.served_until, row.sighted_from, row.sighted_until) if each]
-    if not times or (served and not row.served_from):  # an earlier release noted no other time
-        times.append(row.indexed_at)
+    # An earlier release noted no time but that of reading.
+    times = [when or row.indexed_at for each in served for when in (each.first_seen, each.last_seen)]
+    times = [*times, *filter(None, (row.sighted_from, row.sighted_until))] or [row.indexed_at]
     missed = None if row.unread is None else len(unread)
     return Image(*facts, text_of(row.lines), words, *sources, unread, missed, min(times), max(times), not served)

@@ -209,6 +209,7 @@ appearances = Table(
     Column("alt", Text, nullable=False),
     Column("alt_tokens", Text, nullable=False, server_default="", default=_tokens_of("alt")),
     Column("role", Text),  # how the page shows it, as in `crawler.roles`; null if an earlier release crawled it
+    Column("since", Double),  # when the page was first found to show it
 )
 
 # Image URLs that a page has dropped. They go once their site's crawl is over, so that an image which only

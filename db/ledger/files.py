@@ -9,7 +9,10 @@ from db.hosts import at_or_under
 from db.ledger import frontier, readings, visits
 from db.ledger.frontier import Entry
 from db.ledger.schedules import ON_THE_WEB
+from db.ledger.seeding import in_crawl
 from db.schema import FAILED, IMAGE, PENDING, crawls, sites, urls
+
+_IS_LOST = (urls.c.state == FAILED) & (urls.c.reason == readings.LOST)
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,15 @@ def known(connection: Connection, uri: str) -> dict[str, Known]:
 
 def roots(connection: Connection) -> list[tuple[str, dict[str, Any], bool]]:
     """Each file or folder that was given, the options of its last crawl, and whether it has files that wait."""
-    waits = exists().where(urls.c.site_id == sites.c.id, urls.c.state == PENDING)
+    waits = exists().where(urls.c.site_id == sites.c.id, (urls.c.state == PENDING) | _IS_LOST)
     listed = select(sites.c.origin, crawls.c.options, waits).join_from(sites, crawls).where(~ON_THE_WEB)
     return [(uri, options, waiting) for uri, options, waiting in connection.execute(listed.order_by(sites.c.id))]
+
+
+def any_lost(connection: Connection, crawl_id: int | None) -> bool:
+    """Whether Redis lost the bytes of some file, which must be sent again."""
+    local = select(sites.c.id).where(~ON_THE_WEB, *in_crawl(crawl_id, sites.c.id))
+    return bool(connection.scalar(select(exists().where(urls.c.site_id.in_(local), _IS_LOST))))
 
 
 def arrived(connection: Connection, uri: str, site_id: int, sha256: str, crawl_id: int, stamp: str) -> bool:

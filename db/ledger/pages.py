@@ -15,7 +15,11 @@ from db.schema import DONE, FAILED, IMAGE, NAMED, PAGE, PENDING, SKIPPED, appear
 
 _UNSAY = delete(page_texts).where(page_texts.c.page_id == bindparam("page")).returning(page_texts.c.title)
 _SAY = page_texts.insert()
-_UNSHOW = delete(appearances).where(appearances.c.source_id == bindparam("page")).returning(appearances.c.url_id)
+_UNSHOW = (
+    delete(appearances)
+    .where(appearances.c.source_id == bindparam("page"))
+    .returning(*appearances.c["page_id", "url_id", "since"])
+)
 
 
 @dataclass(frozen=True)
@@ -123,7 +127,8 @@ def _places(source_id: int, content: Content, ids: dict[bytes, int]) -> dict[tup
 
 
 def _show(connection: Connection, source_id: int, content: Content, shown: dict[tuple[int, int], Shown]) -> None:
-    before = set() if content.partial else set(connection.scalars(_UNSHOW, {"page": source_id}))
+    unshown = () if content.partial else connection.execute(_UNSHOW, {"page": source_id})
+    before, now = {(page, url): since for page, url, since in unshown}, time.time()
     if shown:
         insert = upsert(connection, appearances)
         insert = insert.on_conflict_do_update(  # a page's own word replaces a sitemap's, never the other way round
@@ -133,7 +138,8 @@ def _show(connection: Connection, source_id: int, content: Content, shown: dict[
         )
         rows = [
             {"page_id": page, "url_id": url, "source_id": source_id, "alt": image.alt, "role": image.role}
+            | {"since": before.get((page, url), now)}
             for (page, url), image in shown.items()
         ]
         connection.execute(insert, rows)
-    removal.mark_strays(connection, before - {url_id for _, url_id in shown})
+    removal.mark_strays(connection, {url_id for _, url_id in before} - {url_id for _, url_id in shown})

@@ -8,13 +8,26 @@ import time
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, Text, case, delete, exists, func, literal, select, tuple_
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Select,
+    Text,
+    case,
+    delete,
+    exists,
+    false,
+    func,
+    literal,
+    select,
+    tuple_,
+)
 
 from db import unread_counts
 from db.database import insert_new, upsert
 from db.index.tokens import context_tokens
 from db.ledger.frontier import PARAMETERS_A_STATEMENT
-from db.schema import appearances, gone_images, images, page_texts, sightings, urls
+from db.schema import appearances, crawls, gone_images, images, page_texts, sightings, sites, urls
 
 NO_PAGE = {"page_key": b"", "page_url": "", "title": "", "title_tokens": "", "alt": "", "alt_tokens": ""}
 FIRST_SEEN = func.coalesce(urls.c.first_seen, images.c.indexed_at)  # earlier releases noted no other time
@@ -44,6 +57,9 @@ _SHOWN = (
     .join(_page, _page.c.id == appearances.c.page_id)
     .outerjoin(page_texts, page_texts.c.page_id == _page.c.id)
 )
+# A refresh may find a new page first, and only then that the URL has changed. That page never showed the old image.
+_BEGAN = select(crawls.c.created_at).join_from(crawls, sites).where(sites.c.id == _page.c.site_id).scalar_subquery()
+_CAME_TOO_LATE = func.coalesce((_BEGAN > LAST_SEEN) & (appearances.c.since >= _BEGAN), false())
 # A URL may be fetched again after its page has dropped it, so the page's last visit bounds the time.
 _LAST_SHOWN = case(
     (_page.c.visited_at < FIRST_SEEN, FIRST_SEEN), (_page.c.visited_at < LAST_SEEN, _page.c.visited_at), else_=LAST_SEEN
@@ -65,7 +81,11 @@ def keep_shown(connection: Connection, *which: ColumnElement[bool], title: str =
         "title_tokens": func.coalesce(page_texts.c.title_tokens, literal(context_tokens(title), Text)),
     }
     _copy(
-        connection, _OF_URL | _OF_PAGE | titles | {"last_seen": _LAST_SHOWN if dropped else LAST_SEEN}, _SHOWN, *which
+        connection,
+        _OF_URL | _OF_PAGE | titles | {"last_seen": _LAST_SHOWN if dropped else LAST_SEEN},
+        _SHOWN,
+        ~_CAME_TOO_LATE,
+        *which,
     )
 
 

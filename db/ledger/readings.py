@@ -16,7 +16,8 @@ from db.ledger.frontier import FETCHABLE, NO_VALIDATORS
 from db.ledger.leases import Lease
 from db.schema import DONE, FAILED, PENDING, SKIPPED, TO_FETCH, gone_images, images, reads, thumbnails, urls
 
-LOST_FROM_ARCHIVE = "its bytes left the queue before they were read: index the archive again"
+LOST = "its bytes left the queue before they were read"
+LOST_FROM_ARCHIVE = f"{LOST}: index the archive again"
 
 _IMAGE = (
     select(images.c.id, images.c.reader, gone_images.c.image_id.label("gone"))
@@ -150,7 +151,7 @@ def lose(connection: Connection, read: Read) -> None:
     again = waiting.where(FETCHABLE).values(attempts=read.attempts, due_at=0)
     frontier.wake(connection, set(connection.scalars(again.returning(urls.c.lane_id))))
     connection.execute(waiting.where(urls.c.archived).values(state=FAILED, reason=LOST_FROM_ARCHIVE))
-    inline = waiting.values(state=FAILED, reason="its bytes left the queue before they were read")
+    inline = waiting.values(state=FAILED, reason=LOST)
     pages = connection.scalars(inline.returning(urls.c.found_on)).all()
     frontier.reopen(connection, urls.c.id.in_(pages), FETCHABLE, **NO_VALIDATORS)
 

@@ -15,7 +15,7 @@ from sqlalchemy import ColumnElement
 from crawler.files import FILE_URI, as_path, is_written_as_path, uri_of
 from db import catalogue, hosts
 from db.index import query as language
-from db.ledger import closing, frontier, removal, reports, schedules, seeding
+from db.ledger import closing, files, frontier, removal, reports, schedules, seeding
 from db.ledger.reports import Problem
 from db.schema import FAILED, SKIPPED, sites, urls
 from inkdex import intervals, progress, unread
@@ -35,8 +35,10 @@ if TYPE_CHECKING:
 
     Seeds = str | Iterable[str | Seed | BadSeed]
 
-NO_SCHEDULE_FOR_FILES = "only sites can have a schedule, as workers cannot open this machine's files: "
-"have cron run `inkdex crawl --refresh PATH`"
+NO_SCHEDULE_FOR_FILES = (
+    "only sites can have a schedule, as workers cannot open this machine's files: "
+    "have cron run `inkdex crawl --refresh PATH`"
+)
 
 Place = PathLike[str]
 OnProgress = Callable[[Status, str], None]
@@ -138,12 +140,15 @@ class Crawling(Operations):
             raise UsageError("an archive or a folder needs a crawl of its own: use Index.crawl")
         with self.cluster(workers) as cluster, scheduler.Scheduler(self.settings, self._database, with_schedules=False):
             feeder = Feeder(cluster, show)
-            absent = feeder.known_folders(refresh) if crawl_id is None else []
             for path in archives:
                 feeder.archive(crawl_id or 0, path)
-            for path in folders:
-                feeder.folder(crawl_id or 0, path, refresh)
-            report = cluster.follow(crawl_id, on_progress)
+            for _ in range(self.settings.max_attempts):
+                absent = feeder.known_folders(refresh) if crawl_id is None else []
+                for path in folders:
+                    feeder.folder(crawl_id or 0, path, refresh)
+                report = cluster.follow(crawl_id, on_progress)
+                if not self._database.read(files.any_lost, crawl_id):
+                    break
         scheduler.settle_alerts(self.settings, self._database)
         scheduler.forget_old_past(self.settings, self._database)
         notes = (f"The folder {path} is not on this machine, so it was left as it is." for path in absent)

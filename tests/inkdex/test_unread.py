@@ -99,7 +99,7 @@ def test_the_server_shows_unread_lines_of_an_image_and_of_a_crawl(index):
     assert (record["unread_lines"], record["unread"][1]) == (2, {"box": [0, 50, 100, 70], "script": "Georgian"})
     assert command in record["advice"][0]
     page = client.get(f"/images/{image_id}").text
-    assert '<rect class="unread" x="0" y="50" width="100" height="20"/>' in page
+    assert '<rect class="unread" x="0.000%" y="12.500%" width="16.667%" height="5.000%"' in page
     assert "2 lines could not be read" in page
     assert f"<code>{command}</code>" in page
     assert "no text" not in page.lower()

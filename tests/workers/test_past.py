@@ -5,13 +5,17 @@ from datetime import UTC, datetime
 
 import pytest
 
+from db.ledger import leases
 from db.schema import gone_images, images, sightings
 from inkdex import UsageError
 from inkdex.feeding import Feeder
 from inkdex.index import Index
 from inkdex.progress import NOTHING_REVISITED
 from tests.archives import record
+from tests.db.test_upgrades import write_old_index
+from tests.indexing import add
 from tests.pictures import png
+from workers.tasks import reading
 
 ON_SQLITE = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
@@ -47,7 +51,8 @@ def test_a_changed_dropped_or_missing_image_keeps_its_words_pages_and_dates(hand
     changed = time.time()
 
     site.put("/banner.png", png("Winter sale"))
-    site.put("/", "<title>December</title><img src=banner.png alt=Snow><img src=lost.png><a href=closed>")
+    site.put("/", "<title>December</title><img src=banner.png alt=Snow><img src=lost.png><a href=closed><a href=new>")
+    site.put("/new", "<img src=banner.png>")
     del site.routes["/lost.png"], site.routes["/closed"]
     second = hands.crawl(seed, allow_private=True, refresh=True)
 
@@ -55,7 +60,7 @@ def test_a_changed_dropped_or_missing_image_keeps_its_words_pages_and_dates(hand
     assert (index.status().distinct_images, index.overview("sale").total) == (1, 1)
     found = {hit.text: hit for hit in index.search("sale", past=True, site=host)}
     assert {text: (hit.gone, hit.page_urls) for text, hit in found.items()} == {
-        "Winter sale": (False, (seed,)),
+        "Winter sale": (False, (seed, f"{seed}new")),
         "Summer sale": (True, (seed,)),
         "Dropped sale": (True, (seed,)),
         "Missing sale": (True, (seed,)),
@@ -179,3 +184,29 @@ def test_no_page_archive_or_list_can_name_a_local_file(hands, site, tmp_path):
     hands.finish()
     hands.index.follow(refresh=True)
     assert (hands.texts(), {each.kind for each in hands.index.sites()}) == ([], {"web", "archive"})
+
+
+@ON_SQLITE
+def test_a_file_whose_bytes_redis_lost_is_sent_again(hands, tmp_path, redis_server):
+    (path := tmp_path / "a.png").write_bytes(png("Sent twice"))
+    losses = [redis_server.client.flushall]
+
+    def work(*_):
+        if losses:
+            losses.pop()()
+        for sha256 in hands.queue(leases.READS):
+            reading.read_image(hands.context, sha256)
+
+    report = hands.index.crawl(path, method="classic", on_progress=work)
+    assert (losses, report.images.failed, hands.texts()) == ([], 0, ["Sent twice"])
+
+
+def test_an_index_from_before_the_past_was_kept_gains_one(database_url, monkeypatch):
+    write_old_index(database_url, "0003", monkeypatch, {"Older words": "older words"})
+    with Index(database_url=database_url) as index:
+        (hit,) = index.search("older")
+        assert (hit.first_seen, hit.last_seen, hit.gone) == (hit.indexed_at, hit.indexed_at, False)
+        assert (index.audit().outdated_pages, index.audit().problems) == (1, {"incomplete alt": 1})
+        add(index, "Newer words", url=hit.image_urls[0])
+        (gone,) = index.search("older", past=True)
+        assert (gone.gone, gone.pages, gone.last_seen) == (True, hit.pages, hit.indexed_at)

@@ -27,7 +27,8 @@ def label(url: str) -> str:
     scheme = found[1].lower() if (found := SCHEME.match(url)) else ""
     with suppress(ValueError):
         parts = urlsplit(url)
-        if WITH_HOST.fullmatch(scheme) and parts.hostname and "@" not in parts.path + parts.fragment:
+        rest = parts.path + parts.query.partition("=")[0] + parts.fragment  # where part of a password may have gone
+        if WITH_HOST.fullmatch(scheme) and parts.hostname and "@" not in rest:
             return f"{scheme}://{parts.hostname}{f':{parts.port}' if parts.port else ''}/***"
     return f"{scheme}://***" if scheme else "***"
 

@@ -40,6 +40,7 @@ def upgrade() -> None:
     for name in ("visited_at", "first_seen", "last_seen"):
         op.add_column("urls", sa.Column(name, sa.Double))
     op.add_column("appearances", sa.Column("role", sa.Text))
+    op.add_column("appearances", sa.Column("since", sa.Double))
     op.create_table(
         "schedules",
         _owner("site_id", "sites", primary_key=True),
