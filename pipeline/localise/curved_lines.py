@@ -9,7 +9,7 @@ from pipeline.layout import overlaps
 from pipeline.localise import merging, outlines, seals
 from pipeline.localise.detector import Detector
 from pipeline.localise.outlines import Outline
-from pipeline.networks.models import Size
+from pipeline.networks.files import Size
 from pipeline.stages import Line, Pixels, Region
 
 MOST_ZOOMS, ZOOM_REACH, ZOOM_SIDE, MOST_ZOOM = 2, 0.75, 352, 3  # the reach is in lengths of the outline

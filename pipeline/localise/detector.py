@@ -12,6 +12,7 @@ from pipeline import sketches
 from pipeline.extract.grey import border
 from pipeline.localise.outlines import Outline, outlines
 from pipeline.networks import models
+from pipeline.networks.files import Size
 from pipeline.stages import Pixels
 
 # Each new input shape costs time and memory, so a picture is stretched a little to one of few.
@@ -24,7 +25,7 @@ class Detector:
     def __init__(self) -> None:
         self._network = cache(models.detector)
 
-    def __call__(self, picture: Pixels, scale: float, size: models.Size, at: tuple[int, int] = (0, 0)) -> list[Outline]:
+    def __call__(self, picture: Pixels, scale: float, size: Size, at: tuple[int, int] = (0, 0)) -> list[Outline]:
         """`at` is where the picture's top left lies, if it is a part of another."""
         picture, origin = _with_room(picture)
         rows, columns = (_windows(side * scale) for side in picture.shape[:2])

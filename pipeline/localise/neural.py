@@ -9,7 +9,8 @@ from pipeline.localise import curved_lines, merging, outlines, small_print
 from pipeline.localise.detector import Detector
 from pipeline.localise.joining import joined
 from pipeline.localise.outlines import Outline
-from pipeline.networks import models
+from pipeline.networks.files import Size
+from pipeline.networks.models import TINY_PIXELS
 from pipeline.stages import Line, Pixels, Region
 
 # The detector costs by the pixel. The first look enlarges small pictures, whose text is small, and reduces large ones.
@@ -34,7 +35,7 @@ class NeuralLocaliser:
     def __call__(self, picture: Pixels) -> Sequence[Region]:
         area = picture.shape[0] * picture.shape[1]
         most = math.sqrt(MOST_PIXELS / area)
-        size: models.Size = "tiny" if area <= models.TINY_PIXELS else "small"
+        size: Size = "tiny" if area <= TINY_PIXELS else "small"
         wanted = max(math.sqrt(ENLARGE_TO / area), min(math.sqrt(REDUCE_TO[size] / area), GLANCE_SCALE[size]))
         scale = min(float(np.clip(wanted, *FIRST_SCALES)), most)
         found = self._detect(picture, scale, size)

@@ -26,11 +26,43 @@ def with_cheap_enlarging(detector: Any) -> Any:
     return openvino.Model([ops.depth_to_space(logits, "blocks_first", 4)], detector.get_parameters())
 
 
-def without_last_layer(recogniser: Any) -> tuple[Any, NDArray[np.float32], NDArray[np.float32]]:
+def with_cheap_gates(detector: Any) -> Any:
+    """Its neck has x + x * gate(mean(x)), which is x * (1 + gate). Where x is a convolution that adds channels,
+    the mean is taken before that.
+    """
+    for total in (node for node in detector.get_ordered_ops() if node.get_type_name() == "Add"):
+        features, gated = _source(total, 0), _source(total, 1)
+        if gated.get_type_name() != "Multiply" or _source(gated, 0).get_name() != features.get_name():
+            continue
+        total.output(0).replace(ops.multiply(features, ops.add(gated.input_value(1), np.float32(1))).output(0))
+        users = (each.get_node() for each in features.output(0).get_target_inputs())
+        mean, weights = next(each for each in users if each.get_type_name() == "ReduceMean"), constant(features)
+        if len(weights) > weights.shape[1]:
+            before = ops.reduce_mean(features.input_value(0), np.array([2, 3]), keep_dims=True)
+            mean.output(0).replace(ops.convolution(before, weights, [1, 1], [0, 0], [0, 0], [1, 1]).output(0))
+    return detector
+
+
+def for_pixels(network: Any) -> Any:
+    """For RGB pixels as a picture holds them, in place of planes of blue, green and red."""
+    planes = network.get_parameters()[0]
+    pixels = ops.parameter([1, -1, -1, 3], np.float32)
+    for user in planes.output(0).get_target_inputs():
+        first = user.get_node()
+        first.input(1).replace_source_output(ops.constant(constant(first)[:, ::-1].copy()).output(0))
+    planes.output(0).replace(ops.transpose(pixels, np.array([0, 3, 1, 2])).output(0))
+    return openvino.Model([network.get_results()[0].input_value(0)], [pixels])
+
+
+def last_layer(recogniser: Any) -> NDArray[np.float32]:
+    """A row for each class: its weights, then its bias."""
     addition = _last(recogniser, "Add")
-    product = _source(addition, 0)
-    body = openvino.Model([product.input_value(0)], recogniser.get_parameters())
-    return body, constant(product), constant(addition).ravel()
+    return np.vstack([constant(_source(addition, 0)), constant(addition).ravel()]).T
+
+
+def without_last_layer(recogniser: Any) -> Any:
+    product = _source(_last(recogniser, "Add"), 0)
+    return openvino.Model([product.input_value(0)], recogniser.get_parameters())
 
 
 def for_any_height(recogniser: Any) -> Any:

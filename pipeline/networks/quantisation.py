@@ -1,17 +1,15 @@
-"""8-bit arithmetic for the recognisers' wide 1 x 1 convolutions, which are most of its cost."""
+"""8-bit arithmetic for the wide convolutions, which are most of the networks' cost."""
 
 import platform
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipeline.networks.graphs import constant, ops
+from pipeline.networks.models import Floats
 
-RANGES = Path(__file__).with_name("ranges.npz")  # `make calibration` measures them
-LEAST_CHANNELS = 96
+RANGES = Path(__file__).with_name("ranges.npz")  # `make calibration` chooses the convolutions and measures these
 # Without VNNI, a processor adds pairs of products in 16 bits. With weights of 7 bits that cannot overflow, so
 # the sums are the same with VNNI and without.
 WEIGHT_LEVELS, INPUT_LEVELS = 63, 255
@@ -23,40 +21,51 @@ def is_faster_here() -> bool:
     return platform.machine().lower() in ("x86_64", "amd64")
 
 
-def wide_convolutions(model: Any) -> Iterator[Any]:
-    """Not those that narrow by more than half: they squeeze and excite on one pixel, which costs nothing."""
-    for node in model.get_ordered_ops():
-        if node.get_type_name() == "Convolution" and node.get_friendly_name().startswith("Conv."):
-            fewer, more = sorted(list(node.get_input_shape(1))[:2])
-            if list(node.get_input_shape(1))[2:] == [1, 1] and fewer >= LEAST_CHANNELS and more <= 2 * fewer:
-                yield node
-
-
-def quantised(model: Any, size: str) -> Any:
+def quantised(model: Any, name: str) -> Any:
     with np.load(RANGES) as measured:
-        for node in list(wide_convolutions(model)):
-            low, high, mean = measured[f"{size} {node.get_friendly_name()}"].astype(np.float32)
-            node.output(0).replace(_in_bytes(node, low, high, mean).output(0))
+        for node in model.get_ordered_ops():
+            if (key := f"{name} {node.get_friendly_name()}") in measured:
+                node.output(0).replace(_in_bytes(node, *measured[key].astype(np.float32)).output(0))
     return model
 
 
-def _in_bytes(node: Any, low: NDArray[np.float32], high: NDArray[np.float32], mean: NDArray[np.float32]) -> Any:
-    """Each input channel is mapped to 0..255 by its own range, and the weights and a bias undo that."""
-    weights = constant(node)[..., 0, 0]
-    reach = (high - low) * np.abs(weights).max(axis=0) + 1e-9
+def _in_bytes(node: Any, low: Floats, high: Floats, mean: Floats) -> Any:
+    """Each input channel is mapped to 256 levels by its own range, and the weights and a bias undo that."""
+    weights = constant(node)
+    reach = (high - low) * np.abs(weights).max(axis=(0, 2, 3)) + 1e-9
     widening = np.minimum((reach.max() / reach) ** EVENING, 8)
-    low, high = low * widening - 1e-4, high * widening + 1e-4
+    low, high, least = low * widening - 1e-4, high * widening + 1e-4, 0
+    if weights[0, 0].size > 1:  # the padding's 0 must stay 0
+        high = np.maximum(high, -low)
+        low, least = -high * 128 / 127, -128
     step = (high - low) / INPUT_LEVELS
-    scaled = weights * step
-    unit = np.abs(scaled).max(axis=1, keepdims=True) / WEIGHT_LEVELS + 1e-20
+    scaled = weights * _along(step)
+    unit = np.abs(scaled).max(axis=(1, 2, 3), keepdims=True) / WEIGHT_LEVELS + 1e-20
     levels = np.rint(scaled / unit)
-    bias = weights @ mean - (levels * unit) @ ((mean - low) / step)  # so that rounding leaves the mean output as it was
+    # So that rounding leaves the mean output as it was.
+    bias = (weights * _along(mean) - levels * unit * _along((mean - low) / step + least)).sum(axis=(1, 2, 3))
+    if least:  # for signed input, oneDNN halves the weights where there is no VNNI
+        levels, unit = levels * 2, unit / 2
+    kernel = ops.multiply(ops.convert(ops.constant(levels.astype(np.int8)), np.float32), unit)
+    how = node.get_attributes()
+    geometry = [how[each] for each in ("strides", "pads_begin", "pads_end", "dilations", "auto_pad")]
+    return ops.add(ops.convolution(_rounded(node.input_value(0), low, high, least), kernel, *geometry), _along(bias))
 
-    def along(values: np.ndarray) -> NDArray[np.float32]:
-        return np.asarray(values, np.float32).reshape(1, -1, 1, 1)
 
-    limits = map(ops.constant, (along(low), along(high), along(np.array(0)), along(np.array(INPUT_LEVELS))))
-    inputs = ops.fake_quantize(node.input_value(0), *limits, INPUT_LEVELS + 1)
-    kernel = ops.convert(ops.constant(levels.astype(np.int8)[..., None, None]), np.float32)
-    kernel = ops.multiply(kernel, unit.astype(np.float32)[..., None, None])
-    return ops.add(ops.convolution(inputs, kernel, [1, 1], [0, 0], [0, 0], [1, 1]), along(bias))
+def _rounded(features: Any, low: Floats, high: Floats, least: int) -> Any:
+    """As early as it can be: joining and enlarging then move a quarter of the bytes."""
+    source = features.get_node()
+    if source.get_type_name() == "Concat":
+        ends = np.cumsum([part.get_partial_shape()[1].get_length() for part in source.input_values()])[:-1]
+        parts = zip(source.input_values(), np.split(low, ends), np.split(high, ends), strict=True)
+        return ops.concat([_rounded(*part, least) for part in parts], 1)
+    if source.get_type_name() == "Interpolate":
+        source.input(0).replace_source_output(_rounded(source.input_value(0), low, high, least).output(0))
+        source.validate_and_infer_types()
+        return source
+    limits = (ops.constant(_along(each)) for each in (low, high, least, least + INPUT_LEVELS))
+    return ops.fake_quantize(features, *limits, INPUT_LEVELS + 1)
+
+
+def _along(values: Any) -> Floats:
+    return np.asarray(values, np.float32).reshape(1, -1, 1, 1)

@@ -1,15 +1,16 @@
 """A PP-OCRv6 recognition network: a level line in, its letters with their places out."""
 
+import math
 from dataclasses import dataclass
 from itertools import groupby
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.networks import models
+from pipeline.networks import files, models
 from pipeline.stages import Pixels
 
-STEP = 8  # pixels of input for each row of output
 SQUEEZE = 0.87
 SPACE = -1
 LAST_KANA, SCOUTS_EVERY = "\u30ff", 12
@@ -29,31 +30,35 @@ class LetterNetwork:
     only a few of them as scouts, and with all only in a line where a scout scores.
     """
 
-    def __init__(self, size: models.Size) -> None:
-        self._network, self._weights, self._bias = models.recogniser(size)
-        self._alphabet = ["", *models.characters(size), " "]
+    def __init__(self, size: files.Size) -> None:
+        self._network, self._layer = models.recogniser(size)
+        self._alphabet = ["", *files.characters(size), " "]
         is_han = np.array(self._alphabet) > LAST_KANA
         self._few = np.flatnonzero(~is_han | (np.arange(len(is_han)) % SCOUTS_EVERY == 0))
         self._is_scout = is_han[self._few]
-        self._few_weights, self._few_bias = self._weights.take(self._few, axis=1), self._bias[self._few]
+        self._few_layer = None if self._layer is None else np.ascontiguousarray(self._layer[self._few].T)
 
     def __call__(self, line: Pixels) -> list[Letter]:
         width = line.shape[1]
-        features = self._network(line, padded(width))[: -(-width // STEP) + 1]
-        best, sure, space, rivals = _softmax(features @ self._few_weights + self._few_bias)
-        best = self._few[best]
-        if self._is_scout[rivals].any():
-            best, sure, space, _ = _softmax(features @ self._weights + self._bias)
-        return self._letters(best.tolist(), sure.tolist(), space.tolist(), width)
+        features = self._network(line, padded(width))
+        step = padded(width) / len(features) / width  # as a share of the line
+        return self._letters(*(each.tolist() for each in self._classes(features[: math.ceil(1 / step - 1e-6) + 1])), step)
 
-    def _letters(self, best: list[int], sure: list[float], space: list[float], width: int) -> list[Letter]:
+    def _classes(self, features: NDArray[np.float32]) -> tuple[np.ndarray, ...]:
+        if self._layer is None:
+            return _softmax(features)[:3]
+        features = cv2.copyMakeBorder(features, 0, 0, 0, 1, cv2.BORDER_CONSTANT, value=1)  # for the bias
+        best, sure, space, rivals = _softmax(features @ self._few_layer)
+        return _softmax(features @ self._layer.T)[:3] if self._is_scout[rivals].any() else (self._few[best], sure, space)
+
+    def _letters(self, best: list[int], sure: list[float], space: list[float], step: float) -> list[Letter]:
         letters: list[Letter] = []
         start = after = 0
         for code, run in groupby(best):
             end = start + len(list(run))
             if (text := self._alphabet[code]).strip():
                 gap = max(space[after : start + 1]) if letters else 0.0
-                letters.append(Letter(text, max(sure[start:end]), (start + end) / 2 * STEP / width, gap))
+                letters.append(Letter(text, max(sure[start:end]), (start + end) / 2 * step, gap))
                 after = end - 1
             start = end
         return letters

@@ -1,27 +1,41 @@
-"""`python -m pipeline.training.calibration HAN_FONT`: the ranges that quantisation needs, from generated lines."""
+"""`python -m pipeline.training.calibration HAN_FONT`: what quantisation needs, from generated pictures."""
 
+import io
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from random import Random
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from pipeline.networks import models, quantisation
+from pipeline.networks import compiled, files, models, quantisation
 from pipeline.networks.runtime import openvino
 from pipeline.stages import Pixels
 from pipeline.training import generated
 from pipeline.training.multiscript import painting
 
 LINES, LINE_WIDTH = 600, 256
+PICTURES, PICTURE_SIZE = 200, (352, 256)
+LEAST_CHANNELS = 96
+# By their numbers in the published files. Rounding in a detector's first and last blocks moves its whole map.
+DETECTOR_MIDDLE, DETECTOR_HEAD = range(19, 46), 82
 LATIN = generated.LETTERS + "       0123456789.,:!?$%&/-'"
 CJK = "".join(map(chr, [*range(0x3041, 0x3097), *range(0x30A1, 0x30F7), *range(0x4E00, 0x9FA0, 25)]))
 
 
 def main(han_font: str) -> None:
-    lines = list(_lines(han_font))
-    np.savez_compressed(quantisation.RANGES, **_ranges("tiny", lines), **_ranges("small", lines))
+    lines, pictures, ranges = list(_lines(han_font)), list(_pictures()), {}
+    for size in get_args(files.Size):
+        ranges |= _ranges(f"{size}-recogniser", compiled.recogniser_graph(size), _is_wide, lines)
+        is_chosen = _is_head if size == "tiny" else lambda node: _is_head(node) or _is_in_middle(node)
+        ranges |= _ranges(f"{size}-detector", compiled.detector_graph(size), is_chosen, pictures)
+    np.savez_compressed(quantisation.RANGES, **ranges)
+
+
+def _pictures() -> Iterator[Pixels]:
+    for label in generated.labels(PICTURES, seed=0):
+        yield np.asarray(Image.open(io.BytesIO(label.image)).convert("RGB").resize(PICTURE_SIZE))
 
 
 def _lines(han_font: str) -> Iterator[Pixels]:
@@ -36,19 +50,37 @@ def _lines(han_font: str) -> Iterator[Pixels]:
         yield painting.painted(ink, random)
 
 
-def _ranges(size: models.Size, pictures: Iterable[Pixels]) -> dict[str, Any]:
-    """The least, greatest and mean input of each wide convolution's channels."""
-    model = models.recogniser_graph(size)[0]
-    nodes = list(quantisation.wide_convolutions(model))
+def _is_wide(convolution: Any) -> bool:
+    """Not those that narrow by more than half: they squeeze and excite on one pixel, which costs nothing."""
+    *channels, rows, columns = convolution.get_input_shape(1)
+    return rows == columns == 1 and min(channels) >= LEAST_CHANNELS and max(channels) <= 2 * min(channels)
+
+
+def _is_in_middle(convolution: Any) -> bool:
+    return _is_wide(convolution) and _number(convolution) in DETECTOR_MIDDLE
+
+
+def _is_head(convolution: Any) -> bool:
+    return _number(convolution) == DETECTOR_HEAD
+
+
+def _number(convolution: Any) -> int:
+    return int(convolution.get_friendly_name().removeprefix("Conv.").partition("/")[0])
+
+
+def _ranges(name: str, model: Any, is_chosen: Callable[[Any], bool], pictures: Iterable[Pixels]) -> dict[str, Any]:
+    """The least, greatest and mean input of each chosen convolution's channels."""
+    published = (node for node in model.get_ordered_ops() if node.get_friendly_name().startswith("Conv."))
+    nodes = [node for node in published if node.get_type_name() == "Convolution" and is_chosen(node)]
     probe = openvino.Model([node.input_value(0) for node in nodes], model.get_parameters())
-    run = openvino.Core().compile_model(probe, "CPU", {"INFERENCE_PRECISION_HINT": "f32"})
+    run = compiled.core().compile_model(probe, "CPU", compiled.OPTIONS)
     seen: list[list[np.ndarray]] = [[] for _ in nodes]
     for picture in pictures:
-        outputs = run(models.LEVELS[picture[None, ..., ::-1].transpose(0, 3, 1, 2)]).to_tuple()
-        for own, output in zip(seen, outputs, strict=True):
+        planes = models.as_input(picture, picture.shape[1])[..., ::-1].transpose(0, 3, 1, 2)
+        for own, output in zip(seen, run(planes).to_tuple(), strict=True):
             own.append(np.array([each(output, axis=(0, 2, 3)) for each in (np.min, np.max, np.mean)]))
     return {
-        f"{size} {node.get_friendly_name()}": np.array(
+        f"{name} {node.get_friendly_name()}": np.array(
             [each[:, 0].min(axis=0).clip(max=0), each[:, 1].max(axis=0).clip(min=0), each[:, 2].mean(axis=0)],
             np.float16,
         )

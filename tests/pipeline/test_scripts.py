@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import inkdex
-from pipeline.networks.models import MULTISCRIPT
+from pipeline.networks.files import MULTISCRIPT
 from pipeline.recognise import beam
 from pipeline.results import Word
 from pipeline.scripts import glyphs, persian, wordlists

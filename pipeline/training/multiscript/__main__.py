@@ -6,7 +6,7 @@ from pathlib import Path
 import cv2
 import torch
 
-from pipeline.networks.models import MULTISCRIPT
+from pipeline.networks.files import MULTISCRIPT
 from pipeline.scripts import glyphs, wordlists
 from pipeline.scripts.alphabet import LETTERS
 from pipeline.training.multiscript import trainer

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from pipeline.networks import graphs, models
+from pipeline.networks import compiled, files, graphs
 from pipeline.scripts.alphabet import GLYPHS, SCRIPTS
 
 # Each block's channels in and out, and whether it has a squeeze-and-excitation gate. More channels halve the rows.
@@ -150,7 +150,7 @@ def _parts() -> Tensor:
 
 def _base_convolutions() -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Each one's weights and bias in order, with a batch normalisation after it folded in."""
-    for node in models.load("tiny", "rec").get_ordered_ops():
+    for node in compiled.core().read_model(files.published("tiny", "rec")).get_ordered_ops():
         if node.get_type_name() not in ("Convolution", "GroupConvolution"):
             continue
         weights, after = graphs.constant(node), next(iter(node.output(0).get_target_inputs())).get_node()
