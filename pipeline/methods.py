@@ -19,6 +19,7 @@ STAGES = {
     "localiser": {
         "gradient": "localise.gradient:localiser",
         "neural": "localise.neural:NeuralLocaliser",
+        "quick": "localise.quick:QuickLocaliser",
         "multiscale": "localise.multiscale:localiser",
         "variance": "localise.variance:localiser",
         "strokes": "localise.strokes:localiser",
@@ -45,11 +46,13 @@ STAGES = {
         "pytesseract": "recognise.tesseract:by_command",
         "neural": "recognise.neural:NeuralRecogniser",
         "hybrid": "recognise.hybrid:HybridRecogniser",
+        "quick": "recognise.quick:QuickRecogniser",
     },
 }
 
 METHODS = {
     "hybrid": ("neural", "none", "single-link", "grey", "hybrid"),
+    "fast": ("quick", "none", "single-link", "grey", "quick"),
     "classic": ("gradient", "svm", "single-link", "kmeans", "tesseract"),
     "multiscale": ("multiscale", "none", "single-link", "three-means", "tesseract"),
     "variance": ("variance", "none", "single-link", "otsu", "tesseract"),

@@ -60,7 +60,8 @@ class Reader:
         for colour in backdrop.backdrops(scene):
             flat = backdrop.flatten(scene, colour)
             for tile in tiles.tiles(*flat.size):
-                read, missed = self._read_picture(np.asarray(flat.crop(tile.box)), tile.box[:2])
+                part = flat if tile.box == (0, 0, *flat.size) else flat.crop(tile.box)
+                read, missed = self._read_picture(np.asarray(part), tile.box[:2])
                 lines += [tuple(word for word in line if tile.answers_for(word.box)) for line in read]
                 unread += [line for line in missed if tile.answers_for(line.box)]
         return layout.reading_order(prices.with_raised_cents(layout.without_doubles(lines))), unread

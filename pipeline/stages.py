@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import ceil, floor
 from typing import Protocol
 
 import numpy as np
@@ -43,9 +44,9 @@ class Line:
 
     @classmethod
     def around(cls, corners: NDArray[np.float64], score: float) -> "Line":
-        (left, top), (right, bottom) = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))
-        a, b, c, d = ((x, y) for x, y in corners.tolist())
-        return cls((int(left), int(top), int(right), int(bottom)), score, (a, b, c, d))
+        xs, ys = corners.T.tolist()
+        a, b, c, d = zip(xs, ys, strict=True)
+        return cls((floor(min(xs)), floor(min(ys)), ceil(max(xs)), ceil(max(ys))), score, (a, b, c, d))
 
 
 class PartlyRead(list[Word]):

@@ -3,8 +3,10 @@
 import cv2
 import numpy as np
 
-from pipeline.colour import SAMPLES_OF_A_LINE, principal_grey
+from pipeline.colour import principal_axis
 from pipeline.stages import Extractor, Pixels
+
+SAMPLES, INK_LEVEL = 1000, 40
 
 
 def extractor() -> Extractor:
@@ -12,15 +14,16 @@ def extractor() -> Extractor:
 
 
 def extract(crop: Pixels) -> Pixels:
-    grey = principal_grey(crop, SAMPLES_OF_A_LINE)
-    low, high = cv2.minMaxLoc(grey)[:2]
-    if high - low < 1:
+    weights = principal_axis(crop, SAMPLES).tolist()
+    grey = cv2.transform(crop, np.array([[*weights, -255 * sum(min(each, 0) for each in weights)]]))
+    light = cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)[1]
+    if not 0 < (count := cv2.countNonZero(light)) < light.size:
         return np.full(grey.shape, 255, np.uint8)
-    levels = cv2.convertScaleAbs(grey, alpha=255 / (high - low), beta=-low * 255 / (high - low))
-    light = cv2.threshold(levels, 0, 1, cv2.THRESH_OTSU)[1]
-    dark_level, light_level = cv2.mean(levels, 1 - light)[0], cv2.mean(levels, light)[0]
+    light_sum = cv2.sumElems(cv2.multiply(grey, light))[0]
+    dark_level, light_level = (cv2.sumElems(grey)[0] - light_sum) / (light.size - count), light_sum / count
     ink, ground = (dark_level, light_level) if is_ground(light) else (light_level, dark_level)
-    return cv2.LUT(levels, ((np.arange(256) - ink) / (ground - ink) * 215 + 40).clip(0, 255).astype(np.uint8))
+    contrast = (255 - INK_LEVEL) / (ground - ink)
+    return cv2.addWeighted(grey, contrast, grey, 0, INK_LEVEL - ink * contrast)
 
 
 def is_ground(marked: Pixels) -> bool:

@@ -17,5 +17,5 @@ def around(boxes: Iterable[Box]) -> Box:
 def overlaps(box: Box | np.ndarray, others: np.ndarray) -> np.ndarray:
     """For each of `others`, the share of the smaller box that the two have in common."""
     sides = np.minimum(others[:, 2:], box[2:]) - np.maximum(others[:, :2], box[:2])
-    areas = np.prod(others[:, 2:] - others[:, :2], axis=1)
-    return np.prod(sides.clip(0), axis=1) / np.minimum(areas, (box[2] - box[0]) * (box[3] - box[1])).clip(1)
+    (across, down), (widths, heights) = np.maximum(sides, 0).T, (others[:, 2:] - others[:, :2]).T
+    return across * down / np.maximum(np.minimum(widths * heights, (box[2] - box[0]) * (box[3] - box[1])), 1)

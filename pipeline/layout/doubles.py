@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from difflib import SequenceMatcher
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from pipeline.results import Word
 SAME_PLACE = 0.5  # of the smaller box
 SAME_LETTERS = 0.5  # of the shorter word
 SCRAP, INSIDE = 2, 0.8  # so few characters, with this share of their box in a longer word's, are a piece of it
+AT_AN_END = 0.3  # is enough where that word starts or ends with them
 SURE = 0.85  # a word that is less sure gives way to any other in its place
 
 
@@ -28,14 +29,20 @@ def without_doubles(lines: Sequence[Words]) -> list[Words]:
     )
     boxes, owners = np.array([word.box for word, _ in words]), np.array([number for _, number in words])
     tops, bottoms = boxes[:, 1].copy(), boxes[:, 3].copy()
+    texts = np.array([word.text for word, _ in words], object)
     kept = np.zeros(len(words), bool)
     homes = np.arange(len(lines))  # lines that read the same word are one line
     winners: dict[Word, Word] = {}
     for place, (word, number) in enumerate(words):
-        rivals = np.flatnonzero(kept & (tops < word.box[3]) & (bottoms > word.box[1]))
-        rivals = rivals[(owners[rivals] != number) & (overlaps(word.box, boxes[rivals]) > SAME_PLACE)]
+        if not len(
+            rivals := np.flatnonzero(kept & (tops < word.box[3]) & (bottoms > word.box[1]) & (owners != number))
+        ):
+            kept[place] = True
+            continue
+        shared = overlaps(word.box, boxes[rivals])
+        is_scrap = len(word.text) <= SCRAP and any(map(_is_piece, repeat(word.text), texts[rivals], shared))
+        rivals = rivals[shared > SAME_PLACE]
         doubles = [rival for rival in rivals if _alike(word.text, words[rival][0].text)]
-        is_scrap = len(word.text) <= SCRAP and any(_is_inside(word, words[rival][0]) for rival in rivals)
         kept[place] = not (doubles or is_scrap) and (not len(rivals) or word.confidence >= SURE)
         if doubles:
             homes[homes == homes[number]] = homes[owners[doubles[0]]]
@@ -49,8 +56,9 @@ def without_doubles(lines: Sequence[Words]) -> list[Words]:
     return [line for home, pieces in parts.items() for line in _rejoined(pieces, readings[home])]
 
 
-def _is_inside(word: Word, other: Word) -> bool:
-    return len(other.text) > len(word.text) and overlaps(word.box, np.array([other.box]))[0] > INSIDE
+def _is_piece(scrap: str, other: str, shared: float) -> bool:
+    is_its_end = other.startswith(scrap) or other.endswith(scrap)
+    return len(other) > len(scrap) and shared > (AT_AN_END if is_its_end else INSIDE)
 
 
 def _alike(one: str, other: str) -> bool:

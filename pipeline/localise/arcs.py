@@ -61,10 +61,14 @@ def fit(points: Points) -> Arc | None:
     middle = np.angle(np.mean(offsets / np.abs(offsets).clip(1e-6)))
     angles, radii = middle + np.angle(offsets * np.exp(-1j * middle)), np.abs(offsets)
     is_long = np.ptp(angles) * radii.mean() > 12 * min(EVEN_SPREAD * radii.std(), thickness)
-    radius = Polynomial.fit(angles, radii, 4 if is_long else 2)
-    thin = max(EVEN_SPREAD * float(np.std(radii - radius(angles))), 1.0)
-    arc = Arc(centre, radius, angles.min(), angles.max(), thin, thickness / thin)
-    return arc if arc.gain >= LEAST_GAIN and arc.length >= LEAST_LENGTH * thin and radii.mean() > thin else None
+    start, end = float(angles.min()), float(angles.max())
+    powers = np.vander((2 * angles - start - end) / max(end - start, 1e-9), 5 if is_long else 3, increasing=True)
+    terms = np.linalg.lstsq(powers, radii)[0]
+    thin = max(EVEN_SPREAD * float(np.std(radii - powers @ terms)), 1.0)
+    if thickness / thin < LEAST_GAIN or radii.mean() <= thin:
+        return None
+    arc = Arc(centre, Polynomial(terms, (start, end)), start, end, thin, thickness / thin)
+    return arc if arc.length >= LEAST_LENGTH * thin else None
 
 
 def _centre(points: Points, across: Points, length: float) -> Points:

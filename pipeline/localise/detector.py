@@ -16,13 +16,14 @@ from pipeline.networks.files import Size
 from pipeline.stages import Pixels
 
 # Each new input shape costs time and memory, so a picture is stretched a little to one of few.
-SIDES = np.array([32, 64, 96, 128, 192, 256, 352, 480, 640, 864])
+SIDES = (32, 64, 96, 128, 192, 256, 352, 480, 640, 864)
 THIN, ROOM = 64, 10  # the tiny network misses text that fills a thin picture, so that gets room on either side
 LONGEST_WINDOW, OVERLAP = 1000, 64  # the network needs 200 MB a megapixel, so a larger input goes in windows
 
 
 class Detector:
-    def __init__(self) -> None:
+    def __init__(self, *, finds_arcs: bool = True) -> None:
+        self._finds_arcs = finds_arcs
         self._network = cache(models.detector)
 
     def __call__(self, picture: Pixels, scale: float, size: Size, at: tuple[int, int] = (0, 0)) -> list[Outline]:
@@ -30,17 +31,22 @@ class Detector:
         picture, origin = _with_room(picture)
         rows, columns = (_windows(side * scale) for side in picture.shape[:2])
         height, width = rows[-1].stop, columns[-1].stop
-        resized = cv2.resize(picture, (width, height), interpolation=cv2.INTER_AREA if scale < 0.8 else cv2.INTER_CUBIC)
+        resized = _resized(picture, width, height, cv2.INTER_AREA if scale < 0.8 else cv2.INTER_CUBIC)
         network, logits = self._network(size), np.empty((height, width), np.float32)
         for down, across in product(rows, columns):
             top, left = (OVERLAP // 2 if span.start else 0 for span in (down, across))
             logits[down, across][top:, left:] = network(resized[down, across], columns[0].stop)[0, top:, left:]
         sketches.draw(f"Text probability, {size} network", lambda: 1 / (1 + np.exp(-logits.clip(-30))))
-        return list(
-            outlines(
-                logits, np.array([picture.shape[1] / width, picture.shape[0] / height]), np.array(at, float) - origin
-            )
-        )
+        to_picture = np.array([picture.shape[1] / width, picture.shape[0] / height])
+        return list(outlines(logits, to_picture, np.array(at, float) - origin, finds_arcs=self._finds_arcs))
+
+
+def _resized(picture: Pixels, width: int, height: int, interpolation: int) -> Pixels:
+    """Halving is several times as quick as any other reduction."""
+    if picture.shape[1] >= 2 * width and len(picture) >= 2 * height:
+        even = picture[: len(picture) & ~1, : picture.shape[1] & ~1]
+        picture = cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    return cv2.resize(picture, (width, height), interpolation=interpolation)
 
 
 def _with_room(picture: Pixels) -> tuple[Pixels, NDArray[np.int_]]:
@@ -54,9 +60,6 @@ def _with_room(picture: Pixels) -> tuple[Pixels, NDArray[np.int_]]:
 
 def _windows(length: float) -> list[slice]:
     count = math.ceil(length / LONGEST_WINDOW)
-    side = _nearest_side((length + (count - 1) * OVERLAP) / count)
+    wanted = (length + (count - 1) * OVERLAP) / count
+    side = min(SIDES, key=lambda each: abs(math.log(each / wanted)))
     return [slice(start, start + side) for start in (number * (side - OVERLAP) for number in range(count))]
-
-
-def _nearest_side(length: float) -> int:
-    return int(SIDES[np.abs(np.log(SIDES / length)).argmin()])

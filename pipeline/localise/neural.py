@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from pipeline.localise import curved_lines, merging, outlines, small_print
+from pipeline.localise import curved_lines, merging, outlines, screenshots, small_print, word_shapes
 from pipeline.localise.detector import Detector
 from pipeline.localise.joining import joined
 from pipeline.localise.outlines import Outline
@@ -25,6 +26,7 @@ WANTED_HEIGHT = 18.0
 TEXT_SCALE = 0.48  # where there is any text, there may be small print that a more distant look cannot hint at
 WORTH_A_LOOK, LEAP = 1.35, 2.5  # times the first scale
 COLUMN_SCALE = 0.9  # for a page with small vertical text
+SCREEN_WORDS, SCREEN_INK = 3, 12  # with so many word shapes, a screenshot is seen at this height of its small ones
 CLOSE_ENOUGH = 1.2  # a first look at this scale misses no small print
 
 
@@ -33,18 +35,26 @@ class NeuralLocaliser:
         self._detect = Detector()
 
     def __call__(self, picture: Pixels) -> Sequence[Region]:
-        area = picture.shape[0] * picture.shape[1]
+        height, width = picture.shape[:2]
+        content = screenshots.content(picture)
+        left, top, right, bottom = content or (0, 0, width, height)
+        part, area = picture[top:bottom, left:right], (right - left) * (bottom - top)
+        words = cache(lambda: word_shapes.find(part, (left, top)))
+        is_screenshot = content and len(words()) >= SCREEN_WORDS
+        size: Size = "tiny" if height * width <= TINY_PIXELS or is_screenshot else "small"
         most = math.sqrt(MOST_PIXELS / area)
-        size: Size = "tiny" if area <= TINY_PIXELS else "small"
         wanted = max(math.sqrt(ENLARGE_TO / area), min(math.sqrt(REDUCE_TO[size] / area), GLANCE_SCALE[size]))
         scale = min(float(np.clip(wanted, *FIRST_SCALES)), most)
-        found = self._detect(picture, scale, size)
+        found = self._detect(part, scale, size, (left, top))
         is_distant = scale < CLOSE_ENOUGH
-        if (closer := min(_closer_scale(picture, found, scale), most, MOST_SCALE)) >= WORTH_A_LOOK * scale:
-            found, scale = merging.merged(self._detect(picture, closer, size), found), closer
+        closer = min(_closer_scale(picture, found, scale), most, MOST_SCALE)
+        if is_screenshot:
+            closer = min(closer, max(SCREEN_INK / np.percentile(words()[:, 3] - words()[:, 1], 20), TEXT_SCALE))
+        if closer >= WORTH_A_LOOK * scale:
+            found, scale = merging.merged(self._detect(part, closer, size, (left, top)), found), closer
         found = merging.sure(found)
         if is_distant:
-            found = small_print.recovered(self._detect, picture, found, scale)
+            found = small_print.recovered(self._detect, picture, found, words(), scale)
         return joined(curved_lines.regions(self._detect, picture, found, size))
 
     def look_again(self, picture: Pixels, unread: Sequence[Line], read: Sequence[Line]) -> Sequence[Region]:

@@ -1,5 +1,6 @@
 """From the detector's map to the outline of each line."""
 
+import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ SOLID = 0.84  # of its rectangle; a core that fills less may be curved, or be se
 SHORTEST_ARC = 44  # pixels of the map
 LEAST_PIECE = 0.08  # of a core
 MOST_LINES = 1500
+CORNERS = ((-1, -1), (1, -1), (1, 1), (-1, 1))
 Mask = NDArray[np.bool_]
 
 
@@ -31,7 +33,7 @@ class Outline:
     arc: arcs.Arc | None = None
 
 
-def outlines(logits: NDArray[np.float32], to_picture: Points, origin: Points) -> Iterator[Outline]:
+def outlines(logits: NDArray[np.float32], to_picture: Points, origin: Points, *, finds_arcs: bool) -> Iterator[Outline]:
     """`origin` is where the map's top left lies in the picture."""
     for core, corner in _cores(logits > _logit(TEXT_LEVEL)):
         (x, y), (height, width) = corner, core.shape
@@ -47,12 +49,12 @@ def outlines(logits: NDArray[np.float32], to_picture: Points, origin: Points) ->
         ]
         widths = [piece.shape[1] for piece, _ in pieces if piece.shape[1] > 1.5 * len(piece)]  # not stacked letters
         if sum(widths) < 1.25 * width:  # no line is above another
-            yield Outline(whole, _arc(core, to_picture, origin + corner * to_picture))
+            yield Outline(whole, _arc(core, to_picture, origin + corner * to_picture) if finds_arcs else None)
             continue
         for piece, (left, top) in pieces:
             place = origin + (corner + np.array([left, top])) * to_picture
             region = _rectangle(piece, own[top : top + len(piece), left : left + piece.shape[1]], to_picture, place)
-            yield Outline(region, _arc(piece, to_picture, place))
+            yield Outline(region, _arc(piece, to_picture, place) if finds_arcs else None)
 
 
 def straight(corners: Points, score: float) -> Region:
@@ -111,15 +113,15 @@ def _solidity(core: Mask) -> float:
 def _rectangle(core: Mask, logits: NDArray[np.float32], to_picture: Points, origin: Points) -> Region:
     """The grown rectangle around a line's core, clockwise from its top left."""
     (x, y), (width, height), degrees = cv2.minAreaRect(((_rim(core) + 0.5) * to_picture).astype(np.float32))
-    turns = round(degrees / 90)
+    (across, down), (left, top), turns = to_picture.tolist(), origin.tolist(), round(degrees / 90)
     degrees -= 90 * turns
-    width, height = np.array((height, width) if turns % 2 else (width, height)) + to_picture
-    level = np.array(core.shape[::-1]) * to_picture
-    is_level = abs(degrees) < LEVEL_DEGREES and level[1] <= height + 2 * to_picture[1]
+    width, height = (height + across, width + down) if turns % 2 else (width + across, height + down)
+    is_level = abs(degrees) < LEVEL_DEGREES and len(core) * down <= height + 2 * down
     if is_level or max(width, height) < 1.5 * min(width, height):  # a near square has no direction
-        (width, height), (x, y), degrees = level, level / 2, 0
-    margin = grown(width, height)
-    half = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * (width / 2 + margin, height / 2 + margin)
-    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-    score = float(np.mean(1 / (1 + np.exp(-logits[core]))))
-    return straight(half @ np.array([[cos, sin], [-sin, cos]]) + (x, y) + origin, score)
+        width, height, degrees = core.shape[1] * across, len(core) * down, 0
+        x, y = width / 2, height / 2
+    margin, turn = grown(width, height), cmath.rect(1, math.radians(degrees))
+    halves = (complex(a * (width / 2 + margin), b * (height / 2 + margin)) * turn for a, b in CORNERS)
+    chances = 1 / (1 + np.exp(-logits[core]))
+    score = float(chances.sum()) / len(chances)
+    return straight(np.array([(half.real + x + left, half.imag + y + top) for half in halves]), score)

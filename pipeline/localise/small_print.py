@@ -21,9 +21,8 @@ APART = 150  # pixels between two rows of lost words that get a look each
 Boxes = NDArray[np.integer]
 
 
-def recovered(detect: Detector, picture: Pixels, found: list[Outline], seen_at: float) -> list[Outline]:
+def recovered(detect: Detector, picture: Pixels, found: list[Outline], words: Boxes, seen_at: float) -> list[Outline]:
     """`seen_at` is the scale of the closest look so far."""
-    words = word_shapes.find(picture)
     is_blurred = (words[:, 3] - words[:, 1]) * seen_at < CLEAR_INK
     lost = words[~_fitted(words, found, np.where(is_blurred, LOOSE, BLOB))]
     lost = lost[np.argsort(lost[:, 1])]

@@ -17,8 +17,8 @@ REPEATING = 0.7  # the correlation of a shape with itself, moved along by one pe
 MOST_WORDS = 3000
 
 
-def find(picture: Pixels) -> NDArray[np.int32]:
-    """The boxes of short rows of upright strokes."""
+def find(picture: Pixels, at: tuple[int, int] = (0, 0)) -> NDArray[np.int32]:
+    """The boxes of short rows of upright strokes. `at` is where the picture's top left lies, if it is a part."""
     grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
     if min(grey.shape) < HEIGHTS[0]:
         return np.zeros((0, 4), np.int32)
@@ -35,7 +35,7 @@ def find(picture: Pixels) -> NDArray[np.int32]:
         is_word = strokes >= LEAST_STROKES * across / down and _is_on_plain_ground(grey, x, y, across, down)
         if is_word and not _repeats(grey[y : y + down, x : x + across]):
             found.append((x, y, x + across, y + down))
-    return np.array(found, np.int32).reshape(-1, 4)
+    return np.array(found, np.int32).reshape(-1, 4) + np.array(at * 2, np.int32)
 
 
 def _repeats(shape: Pixels) -> bool:

@@ -1,7 +1,7 @@
 """The networks made cheaper, and compiled by OpenVINO."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache as once
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pipeline import memory
-from pipeline.networks import cache, files, graphs, quantisation
+from pipeline.networks import cache, files, graphs, packing, quantisation
 from pipeline.networks.models import Floats, as_input
 from pipeline.networks.runtime import openvino
 from pipeline.stages import Pixels
@@ -39,7 +39,7 @@ def detector(size: files.Size) -> "Network":
 def recogniser(size: files.Size) -> tuple["Network", Floats]:
     source, classes = files.published(size, "rec"), len(files.characters(size)) + 2  # with the blank and the space
     layer = cache.kept(f"{size}-classes", source, "", lambda: graphs.last_layer(core().read_model(source)).tobytes())
-    network = _network(f"{size}-recogniser", source, lambda: recogniser_graph(size))
+    network = _network(f"{size}-recogniser", source, lambda: recogniser_graph(size), size == "tiny")
     return network, np.frombuffer(layer, np.float32).reshape(classes, -1)
 
 
@@ -48,7 +48,8 @@ def multiscript() -> "Network":
 
 
 def detector_graph(size: files.Size) -> Any:
-    return graphs.with_cheap_gates(graphs.with_cheap_enlarging(core().read_model(files.published(size, "det"))))
+    published = core().read_model(files.published(size, "det"))
+    return graphs.with_cheap_stem(graphs.with_cheap_gates(graphs.with_cheap_enlarging(published)))
 
 
 def recogniser_graph(size: files.Size) -> Any:
@@ -59,35 +60,36 @@ def compiled(graph: Any) -> Any:
     return core().compile_model(graphs.for_pixels(graph), "CPU", OPTIONS)
 
 
-def _network(name: str, source: Path, graph: Callable[[], Any]) -> "Network":
+def _network(name: str, source: Path, graph: Callable[[], Any], is_packed: bool = False) -> "Network":
     def exported() -> bytes:
         cheapest = quantisation.quantised(graph(), name) if quantisation.is_faster_here() else graph()
-        return compiled(cheapest).export_model().getvalue()
+        return compiled(packing.with_gates_by_line(cheapest) if is_packed else cheapest).export_model().getvalue()
 
     def imported() -> Any:
         facts = [core().get_property("CPU", fact) for fact in ("FULL_DEVICE_NAME", "OPTIMIZATION_CAPABILITIES")]
         kept = cache.kept(name, source, repr([openvino.__version__, *facts]), exported)
         return core().import_model(io.BytesIO(kept), "CPU", OPTIONS)
 
-    return Network(imported)
+    return Network(imported, is_packed=is_packed)
 
 
 class Network:
-    def __init__(self, load: Callable[[], Any]) -> None:
-        self._load = load
+    def __init__(self, load: Callable[[], Any], *, is_packed: bool = False) -> None:
+        self._load, self._is_packed = load, is_packed
         self._request: Any = None
         self._largest = 0  # the pixels that it has buffers for
         self.shapes: set[tuple[int, int]] = set()
         memory.kernel_caches().add(self)
 
-    def __call__(self, picture: Pixels, width: int) -> Floats:
+    def __call__(self, picture: Pixels, width: int, starts: Sequence[int] = (0,)) -> Floats:
         if (pixels := len(picture) * width) > self._largest:
             memory.make_room(BYTES_A_PIXEL * pixels)
             self._largest = pixels
-        batch = as_input(picture, width)
+        inputs = [as_input(picture, width), *(packing.gate_inputs(starts, width) if self._is_packed else ())]
         request = self._request = self._request or self._load().create_infer_request()
         self.shapes.add((len(picture), width))
-        request.set_input_tensor(openvino.Tensor(batch, shared_memory=True))
+        for place, values in enumerate(inputs):
+            request.set_input_tensor(place, openvino.Tensor(values, shared_memory=True))
         request.infer(share_outputs=True)
         return request.get_output_tensor().data[0]
 

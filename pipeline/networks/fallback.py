@@ -1,7 +1,7 @@
 """The networks as published, run by ONNX Runtime. That is slower, and is for platforms that OpenVINO has no wheel for."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Sequence
 from pathlib import Path
 
 import cv2
@@ -19,7 +19,7 @@ FAINTEST = 1e-7  # the least probability that is told from none
 def detector(size: files.Size) -> Network:
     run = plain(files.published(size, "det"))
 
-    def logits(picture: Pixels, width: int) -> Floats:
+    def logits(picture: Pixels, width: int, starts: Sequence[int] = ()) -> Floats:
         chances = run(picture, width).clip(FAINTEST, 1 - FAINTEST)
         return np.log(chances / (1 - chances))
 
@@ -29,7 +29,7 @@ def detector(size: files.Size) -> Network:
 def recogniser(size: files.Size) -> tuple[Network, None]:
     run = plain(files.published(size, "rec"))
 
-    def logits(line: Pixels, width: int) -> Floats:
+    def logits(line: Pixels, width: int, starts: Sequence[int] = ()) -> Floats:
         scale = LINE_HEIGHT / len(line)
         line = cv2.resize(line, (round(line.shape[1] * scale), LINE_HEIGHT))
         return np.log(run(line, round(width * scale)).clip(FAINTEST))
@@ -41,7 +41,7 @@ def multiscript() -> Network:
     return plain(files.MULTISCRIPT)
 
 
-def plain(file: Path) -> Callable[[Pixels, int], Floats]:
+def plain(file: Path) -> Network:
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # or it reports its use
     try:
         import onnxruntime
@@ -54,7 +54,7 @@ def plain(file: Path) -> Callable[[Pixels, int], Floats]:
     session = onnxruntime.InferenceSession(file, options, providers=["CPUExecutionProvider"])
     name = session.get_inputs()[0].name
 
-    def run(picture: Pixels, width: int) -> Floats:
+    def run(picture: Pixels, width: int, starts: Sequence[int] = ()) -> Floats:
         planes = np.ascontiguousarray(as_input(picture, width)[..., ::-1].transpose(0, 3, 1, 2))
         return session.run(None, {name: planes})[0][0]
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pipeline.networks.runtime import openvino
 
 ops = openvino.opset13
+MOST_ROWS = 12  # of features, for a line of 48 pixels
 
 
 def with_cheap_enlarging(detector: Any) -> Any:
@@ -43,6 +44,27 @@ def with_cheap_gates(detector: Any) -> Any:
     return detector
 
 
+def with_cheap_stem(network: Any) -> Any:
+    """Where a convolution takes two parts joined, each part gets its own half of it: joining copies them both."""
+    joined = next(node for node in network.get_ordered_ops() if node.get_type_name() == "Concat" and _is_planes(node))
+    whole = next(iter(joined.output(0).get_target_inputs())).get_node()
+    halves = zip(joined.input_values(), np.split(constant(whole), 2, axis=1), strict=True)
+    whole.output(0).replace(ops.add(*(like(whole, part, weights.copy()) for part, weights in halves)).output(0))
+    return network
+
+
+def like(convolution: Any, features: Any, weights: Any) -> Any:
+    """One with the same strides and padding."""
+    how = convolution.get_attributes()
+    return ops.convolution(
+        features, weights, *map(how.get, ("strides", "pads_begin", "pads_end", "dilations", "auto_pad"))
+    )
+
+
+def _is_planes(node: Any) -> bool:
+    return len(node.get_output_partial_shape(0)) == 4
+
+
 def for_pixels(network: Any) -> Any:
     """For RGB pixels as a picture holds them, in place of planes of blue, green and red."""
     planes = network.get_parameters()[0]
@@ -51,7 +73,7 @@ def for_pixels(network: Any) -> Any:
         first = user.get_node()
         first.input(1).replace_source_output(ops.constant(constant(first)[:, ::-1].copy()).output(0))
     planes.output(0).replace(ops.transpose(pixels, np.array([0, 3, 1, 2])).output(0))
-    return openvino.Model([network.get_results()[0].input_value(0)], [pixels])
+    return openvino.Model([network.get_results()[0].input_value(0)], [pixels, *network.get_parameters()[1:]])
 
 
 def last_layer(recogniser: Any) -> NDArray[np.float32]:
@@ -75,15 +97,15 @@ def for_any_height(recogniser: Any) -> Any:
     bias_sum = _source(residual_sum, 1)
     projection = _source(bias_sum, 0)
     weights, bias = constant(projection)[..., 0, 0], constant(bias_sum)
-    projected = _pointwise(_pooled(projection.input_value(0)), weights, bias)
-    pool.output(0).replace(ops.add(_pooled(residual_sum.input_value(0)), projected).output(0))
+    projected = _pointwise(row_means(projection.input_value(0), 2), weights, bias)
+    pool.output(0).replace(ops.add(row_means(residual_sum.input_value(0), 2), projected).output(0))
     recogniser.reshape([1, 3, -1, -1])
     return recogniser
 
 
-def _pooled(features: Any) -> Any:
-    rows = ops.reduce_mean(features, np.array([2]), keep_dims=True)
-    return ops.avg_pool(rows, [1, 2], [0, 0], [0, 0], [1, 2], exclude_pad=True)
+def row_means(features: Any, columns: int = 1) -> Any:
+    """Of all rows, of which there are 2 to 12. Pooling is several times as quick as ReduceMean."""
+    return ops.avg_pool(features, [MOST_ROWS, columns], [0, 0], [MOST_ROWS - 2, 0], [MOST_ROWS, columns], True)
 
 
 def _pointwise(features: Any, weights: np.ndarray, bias: np.ndarray) -> Any:

@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, Protocol
 
@@ -16,12 +17,16 @@ Floats = NDArray[np.float32]
 # The tiny networks cost a third as much, and do as well on banners and logos. Pictures from 640 x 480 up are often
 # photographs, where they lose text.
 TINY_PIXELS = 300_000
+MOST_LINES = 12  # in one input
 LEVELS = np.linspace(-1, 1, 256, dtype=np.float32)
 
 
 class Network(Protocol):
-    def __call__(self, picture: Pixels, width: int) -> Floats:
-        """The output for a picture padded to this width. It is valid until the next call."""
+    def __call__(self, picture: Pixels, width: int, starts: Sequence[int] = (0,)) -> Floats:
+        """The output for a picture padded to this width. It is valid until the next call.
+
+        The tiny recogniser takes several lines side by side, which begin at `starts`.
+        """
 
 
 def detector(size: Size) -> Network:

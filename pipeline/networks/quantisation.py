@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.networks.graphs import constant, ops
+from pipeline.networks.graphs import constant, like, ops
 from pipeline.networks.models import Floats
 
 RANGES = Path(__file__).with_name("ranges.npz")  # `make calibration` chooses the convolutions and measures these
@@ -47,9 +47,7 @@ def _in_bytes(node: Any, low: Floats, high: Floats, mean: Floats) -> Any:
     if least:  # for signed input, oneDNN halves the weights where there is no VNNI
         levels, unit = levels * 2, unit / 2
     kernel = ops.multiply(ops.convert(ops.constant(levels.astype(np.int8)), np.float32), unit)
-    how = node.get_attributes()
-    geometry = [how[each] for each in ("strides", "pads_begin", "pads_end", "dilations", "auto_pad")]
-    return ops.add(ops.convolution(_rounded(node.input_value(0), low, high, least), kernel, *geometry), _along(bias))
+    return ops.add(like(node, _rounded(node.input_value(0), low, high, least), kernel), _along(bias))
 
 
 def _rounded(features: Any, low: Floats, high: Floats, least: int) -> Any:

@@ -1,8 +1,9 @@
 """A PP-OCRv6 recognition network: a level line in, its letters with their places out."""
 
 import math
-from dataclasses import dataclass
-from itertools import groupby
+from collections.abc import Sequence
+from itertools import accumulate, groupby, pairwise
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -11,14 +12,17 @@ from numpy.typing import NDArray
 from pipeline.networks import files, models
 from pipeline.stages import Pixels
 
+STEP = 8  # pixels of input for each row of output
+GAP, GREY = 16, 128  # between lines that lie side by side
+REACH = 24  # steps: so far around a scout, all classes are scored
 SQUEEZE = 0.87
 SPACE = -1
 LAST_KANA, SCOUTS_EVERY = "\u30ff", 12
+NEAR = 7.0  # a scout whose logit is so near the best may stand for a character that beats it
 NEGLIGIBLE = 9.0  # classes whose logit is this far below the best add nothing to the softmax
 
 
-@dataclass(frozen=True)
-class Letter:
+class Letter(NamedTuple):
     text: str
     confidence: float
     place: float  # its centre, as a share of the line's length
@@ -39,17 +43,36 @@ class LetterNetwork:
         self._few_layer = None if self._layer is None else np.ascontiguousarray(self._layer[self._few].T)
 
     def __call__(self, line: Pixels) -> list[Letter]:
-        width = line.shape[1]
-        features = self._network(line, padded(width))
-        step = padded(width) / len(features) / width  # as a share of the line
-        return self._letters(*(each.tolist() for each in self._classes(features[: math.ceil(1 / step - 1e-6) + 1])), step)
+        return self.side_by_side([line])[0]
+
+    def side_by_side(self, lines: Sequence[Pixels]) -> list[list[Letter]]:
+        """Of one height, in one run."""
+        *starts, end = accumulate((-(-line.shape[1] // STEP) * STEP + GAP for line in lines), initial=0)
+        picture = np.full((len(lines[0]), end - GAP, 3), GREY, np.uint8)
+        for line, start in zip(lines, starts, strict=True):
+            picture[:, start : start + line.shape[1]] = line
+        features = self._network(picture, width := padded(end - GAP), starts)
+        step = width / len(features)
+        read = []
+        for line, start in zip(lines, starts, strict=True):
+            first = round(start / step)
+            read.append(slice(first, first + math.ceil(line.shape[1] / step) + 1))
+        columns = [each.tolist() for each in self._classes(features[: read[-1].stop])]
+        return [
+            self._letters(*(each[steps] for each in columns), step / line.shape[1])
+            for line, steps in zip(lines, read, strict=True)
+        ]
 
     def _classes(self, features: NDArray[np.float32]) -> tuple[np.ndarray, ...]:
         if self._layer is None:
             return _softmax(features)[:3]
         features = cv2.copyMakeBorder(features, 0, 0, 0, 1, cv2.BORDER_CONSTANT, value=1)  # for the bias
-        best, sure, space, rivals = _softmax(features @ self._few_layer)
-        return _softmax(features @ self._layer.T)[:3] if self._is_scout[rivals].any() else (self._few[best], sure, space)
+        best, sure, space, (steps, rivals) = _softmax(features @ self._few_layer)
+        best = self._few[best]
+        if len(scouted := steps[self._is_scout[rivals]]):
+            span = slice(max(scouted[0] - REACH, 0), scouted[-1] + REACH)
+            best[span], sure[span], space[span], _ = _softmax(features[span] @ self._layer.T)
+        return best, sure, space
 
     def _letters(self, best: list[int], sure: list[float], space: list[float], step: float) -> list[Letter]:
         letters: list[Letter] = []
@@ -65,12 +88,13 @@ class LetterNetwork:
 
 
 def _softmax(logits: NDArray[np.float32]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """For each step, its best class, the probability of that and of a space; and every class that came near."""
+    """For each step, its best class, the probability of that and of a space; and the steps and classes that came near."""
     best = logits.argmax(axis=1)
     peak = logits[np.arange(len(best)), best]
     steps, rivals = np.divmod(np.flatnonzero(logits > peak[:, None] - NEGLIGIBLE), logits.shape[1])
-    sure = 1 / np.bincount(steps, np.exp(logits[steps, rivals] - peak[steps]))
-    return best, sure, sure * np.exp(logits[:, SPACE] - peak), rivals
+    behind = logits[steps, rivals] - peak[steps]
+    sure = 1 / np.bincount(steps, np.exp(behind))
+    return best, sure, sure * np.exp(logits[:, SPACE] - peak), np.array([steps, rivals])[:, behind > -NEAR]
 
 
 def snug(width: float) -> int:
@@ -79,10 +103,18 @@ def snug(width: float) -> int:
     return below if below >= SQUEEZE * width else max(round(width), 1)
 
 
+def snug_together(widths: Sequence[float]) -> list[int]:
+    """As `snug`, for lines that lie side by side."""
+    gaps = GAP * (len(widths) - 1)
+    room = snug(sum(widths) + gaps) - gaps
+    ends = (round(end * room / sum(widths) / STEP) * STEP for end in accumulate(widths, initial=0))
+    return [max(end - start, STEP) for start, end in pairwise(ends)]
+
+
 def padded(width: int) -> int:
     return -(-width // _step(width)) * _step(width)
 
 
 def _step(width: int) -> int:
-    """Each new input shape costs time and memory, so widths go up in steps of about a quarter."""
-    return max(2 ** (width.bit_length() - 3), 32)
+    """Each new input shape costs time and memory, so widths go up in steps of about a quarter, and then an eighth."""
+    return max(2 ** (width.bit_length() - 3 - (width >= 512)), 32)

@@ -1,88 +1,115 @@
 """Latin, Han and kana, read by PP-OCRv6: the tiny network glances at each line, the small one looks where it doubts."""
 
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
-from pipeline.networks.models import TINY_PIXELS
+from pipeline.networks.models import MOST_LINES, TINY_PIXELS
 from pipeline.recognise import words
 from pipeline.recognise.attempt import LEAST_WORD, Attempt
-from pipeline.recognise.ctc import LetterNetwork, snug
-from pipeline.recognise.looks import Look, backed_by_lexicon, doubtful_stretch, without_faint_spaces
+from pipeline.recognise.ctc import LetterNetwork, snug, snug_together
+from pipeline.recognise.looks import Look, backed_by_lexicon, doubtful_stretches, without_faint_spaces
 from pipeline.recognise.strip import Strip
 from pipeline.stages import Extractor, Pixels
 
-HEIGHT, GLANCE_STRETCH = 48, 0.92
+HEIGHT = 48
+GLANCE_HEIGHT, GLANCE_STRETCH, GLANCE_TRIM = 40, 1.0, 0.04
 # A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
 QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
 MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
-SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
+SURE_LETTER = 0.75  # a quick look with a letter below this is followed by a close one
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
-SHORT = 14  # line heights; in a photograph, a glance at a shorter line saves little and costs words
-LONGEST_PIECE = 30  # line heights
+SHORT = 5  # line heights; in a photograph, a glance at a shorter line saves little and costs words
+LONGEST_PIECE, LONGEST_PACK = 30, 26  # line heights
 
 
 class LatinHanReader:
     def __init__(self) -> None:
         self._network = cache(LetterNetwork)
 
-    def read(self, strip: Strip, extract: Extractor) -> Attempt:
-        parts = pieces(strip.turned(1) if strip.is_vertical else strip, extract)
-        looks = [look for part in parts for look in self._looks(part, strip.is_vertical, extract)]
-        found, has_gaps = [], False
-        for look in looks:
-            if look.letters:
-                found += words.words_of(look.letters, look.strip, look.crop, ink := extract(look.crop) < 128)
-            has_gaps |= look.has_gaps(ink) if look.letters else look.line.length > look.line.height
-        return Attempt(found, has_gaps)
+    def glances(self, strips: Sequence[Strip], extract: Extractor) -> list[list[Look | Strip]]:
+        """Each line's pieces, as the tiny network reads them; a piece that is not for it stays a strip."""
+        lines = [pieces(strip.turned(1) if strip.is_vertical else strip, extract) for strip in strips]
+        wanted = [
+            part
+            for strip, parts in zip(strips, lines, strict=True)
+            for part in parts
+            if not strip.is_vertical and self.is_worth_a_glance(part)
+        ]
+        seen = {id(look.line): look for pack in packs(wanted) for look in self._side_by_side(pack, extract)}
+        return [[seen.get(id(part), part) for part in parts] for parts in lines]
 
-    def _looks(self, line: Strip, was_vertical: bool, extract: Extractor) -> list[Look]:
+    def read(self, strip: Strip, extract: Extractor, glances: Sequence[Look | Strip] = ()) -> Attempt:
+        looks = []
+        for each in glances or self.glances([strip], extract)[0]:
+            if isinstance(each, Look):
+                looks += self.checked(each)
+            else:
+                looks.append(self._settled(self.upright(each, strip.is_vertical, extract)))
+        found = [
+            word
+            for look in looks
+            if look.letters
+            for word in words.words_of(look.letters, look.strip, look.crop, look.ink)
+        ]
+        return Attempt(found, any(look.gaps if look.letters else look.line.length > look.line.height for look in looks))
+
+    def is_worth_a_glance(self, line: Strip) -> bool:
+        return line.picture[..., 0].size <= TINY_PIXELS or line.length >= SHORT * line.height
+
+    def checked(self, glance: Look) -> list[Look]:
         """Side by side, they cover the line."""
-        is_sign = line.picture[..., 0].size > TINY_PIXELS and line.length < SHORT * line.height
-        if is_sign or was_vertical:
-            return [self._settled(self._upright(line, was_vertical), extract)]
-        glance = self._glance(line)
-        if not (stretch := doubtful_stretch(glance)):
+        line, extract = glance.line, glance.extract
+        if not (stretches := doubtful_stretches(glance)):
             return [glance]
-        start, end = stretch
-        if end - start > MOST_STRETCH:
-            return [self._settled(self._upright(line, was_vertical), extract, glance)]
-        doubted = glance.part(start, end)
-        return [glance.part(0, start), self._settled(self._quick(doubted.line), extract, doubted), glance.part(end, 1)]
+        if sum(end - start for start, end in stretches) > MOST_STRETCH:
+            return [self._settled(self._quick(line, extract), glance)]
+        looks = [glance.part(start, end) for start, end in pairwise([0, *chain(*stretches), 1])]
+        looks[1::2] = [self._settled(self._quick(doubted.line, extract), doubted) for doubted in looks[1::2]]
+        return looks
 
-    def _glance(self, line: Strip) -> Look:
-        crop = _crop(line, HEIGHT, GLANCE_STRETCH)
-        return Look(line, line, crop, backed_by_lexicon(without_faint_spaces(self._network("tiny")(crop))))
+    def _side_by_side(self, lines: Sequence[Strip], extract: Extractor) -> Iterator[Look]:
+        trimmed = [line.part(0, GLANCE_TRIM, 1, 1 - GLANCE_TRIM) for line in lines]
+        natural = [each.length * GLANCE_HEIGHT / each.height for each in trimmed]
+        widths = snug_together([GLANCE_STRETCH * each for each in natural])
+        crops = [
+            each.pixels(GLANCE_HEIGHT, width / was) for each, width, was in zip(trimmed, widths, natural, strict=True)
+        ]
+        for line, strip, crop, letters in zip(
+            lines, trimmed, crops, self._network("tiny").side_by_side(crops), strict=True
+        ):
+            yield Look(line, strip, crop, backed_by_lexicon(without_faint_spaces(letters)), extract)
 
-    def _upright(self, line: Strip, was_vertical: bool) -> Look:
-        look = self._quick(line)
+    def upright(self, line: Strip, was_vertical: bool, extract: Extractor) -> Look:
+        look = self._quick(line, extract)
         if was_vertical and (look.confidence < UPRIGHT or len(look.letters) < 3):
-            return max(look, self._quick(line.turned(2)), self._quick(line.turned(3)), key=_worth)
+            return max(look, *(self._quick(line.turned(quarters), extract) for quarters in (2, 3)), key=_worth)
         return look
 
-    def _settled(self, look: Look, extract: Extractor, glance: Look | None = None) -> Look:
+    def _settled(self, look: Look, glance: Look | None = None) -> Look:
         is_sure = look.letters and all(each.confidence >= SURE_LETTER for each in look.letters if each.text.isalnum())
         is_seconded = glance and look.text == glance.text and look.text.isascii()
         if is_sure or (is_seconded and words.confidence(look.letters) >= LEAST_WORD):
             return look
         if max(look.confidence, (glance or look).confidence) < HOPELESS:
             return look
-        fitted = _fitted(look, extract)
+        fitted = _fitted(look)
         crop = _crop(fitted, HEIGHT, 1)
-        return max(look, Look(look.line, fitted, crop, self._network("small")(crop)), key=_worth)
+        return max(look, Look(look.line, fitted, crop, self._network("small")(crop), look.extract), key=_worth)
 
-    def _quick(self, line: Strip) -> Look:
+    def _quick(self, line: Strip, extract: Extractor) -> Look:
         trimmed = line.part(0, QUICK_TRIM, 1, 1 - QUICK_TRIM)
         crop = _crop(trimmed, QUICK_HEIGHT, QUICK_STRETCH)
-        return Look(line, trimmed, crop, self._network("small")(crop))
+        return Look(line, trimmed, crop, self._network("small")(crop), extract)
 
 
-def _fitted(look: Look, extract: Extractor) -> Strip:
+def _fitted(look: Look) -> Strip:
     """The whole line or, where its outline is far taller than its ink, as around small print, the part with the ink."""
-    _, top, _, bottom = words.inked(extract(look.crop) < 128, 0, look.crop.shape[1])
+    _, top, _, bottom = words.inked(look.ink, 0, look.crop.shape[1])
     if not LOOSE[0] < bottom - top < LOOSE[1]:
         return look.line
     margin = INK_MARGIN * (bottom - top)
@@ -96,6 +123,18 @@ def _crop(strip: Strip, height: int, stretch: float) -> Pixels:
 
 def _worth(look: Look) -> float:
     return look.worth
+
+
+def packs(lines: Sequence[Strip]) -> Iterator[Sequence[Strip]]:
+    """Runs of lines that fit in one input."""
+    first, length = 0, 0.0
+    for place, line in enumerate(lines):
+        length += line.length / line.height
+        if place > first and (length > LONGEST_PACK or place - first == MOST_LINES):
+            yield lines[first:place]
+            first, length = place, line.length / line.height
+    if lines:
+        yield lines[first:]
 
 
 def pieces(strip: Strip, extract: Extractor) -> list[Strip]:

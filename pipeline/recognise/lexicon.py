@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 from pipeline.recognise import languages
 
@@ -10,6 +10,7 @@ WORD_GRAPH, CHARACTER_SET = 19, 21  # places in a pack's table of parts
 LAST_EDGE, ENDS_WORD, FLAG_BITS = 1, 4, 3
 
 
+@lru_cache(20_000)
 def is_word(text: str) -> bool:
     return any(_english().holds(form) for form in {text, text.lower(), text.capitalize()})
 

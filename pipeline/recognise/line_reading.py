@@ -6,9 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from pipeline.networks.models import MOST_LINES
 from pipeline.recognise import spacing, straightening
 from pipeline.recognise.attempt import Attempt, believed
-from pipeline.recognise.latin_han import LatinHanReader, pieces
+from pipeline.recognise.latin_han import LatinHanReader, packs, pieces
+from pipeline.recognise.looks import Look
 from pipeline.recognise.multiscript import MultiscriptReader, ScriptLook
 from pipeline.recognise.spelling import LATIN
 from pipeline.recognise.strip import Strip
@@ -35,6 +37,7 @@ class LineReading:
     def __init__(self, picture: Pixels, line: Line, readers: Readers) -> None:
         self.line, self.strip = line, Strip.of(picture, line)
         self.looks: Sequence[ScriptLook] = ()  # of its pieces, by the multi-script network
+        self.glances: Sequence[Look | Strip] = ()  # by the tiny network, if they were taken along with other lines'
         self._picture, self._readers = picture, readers
         self._attempt: Attempt | None = None
         self._is_whole = False  # or the looks are of a sample
@@ -42,7 +45,7 @@ class LineReading:
     @property
     def attempt(self) -> Attempt:
         """By the Latin and Han networks."""
-        self._attempt = self._attempt or self._attempted(self.strip)
+        self._attempt = self._attempt or self._readers.latin_han.read(self.strip, self._readers.extract, self.glances)
         return self._attempt
 
     @property
@@ -134,6 +137,14 @@ class LineReading:
 
     def _looked_at(self, level: Strip) -> list[ScriptLook]:
         return [self._readers.multiscript().quick(piece) for piece in pieces(level, self._readers.extract)]
+
+
+def glance_ahead(readings: Sequence[LineReading], readers: Readers) -> None:
+    """At the first line, and at as many of the next as one run of the network takes."""
+    if readings and not readings[0].glances:
+        strips = next(packs([each.strip for each in readings[:MOST_LINES]]))
+        for each, glances in zip(readings, readers.latin_han.glances(strips, readers.extract), strict=False):
+            each.glances = glances
 
 
 def _share(looks: Sequence[ScriptLook], *scripts: str) -> float:

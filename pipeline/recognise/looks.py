@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,13 +13,18 @@ from pipeline.recognise import lexicon
 from pipeline.recognise.ctc import Letter
 from pipeline.recognise.strip import Strip
 from pipeline.recognise.words import SURE_SPACE
-from pipeline.stages import Pixels
+from pipeline.stages import Extractor, Pixels
 
-SURE_LETTER, SURE_SIGN = 0.98, 0.6
-BEYOND_PLAIN = re.compile(r"[^\x00-\xbf\u2010-\u2122]")  # ASCII, and the usual quotes, dashes, currencies and marks
-LONG_WORD = re.compile(r"\b[A-Za-z]{3,}\b")
+SURE_LETTER, SURE_SIGN = 0.92, 0.6
+BEYOND_PLAIN = re.compile(
+    r"[^\x00-\xbf\u2010-\u21ff\u25a0-\u2606]"
+)  # ASCII, and the usual marks, currencies, arrows and bullets
+WORD = re.compile(r"(?<![^\W_])[A-Za-z]{2,}(?![^\W_])")
+SHORT_WORD = re.compile("[ai]|a[mnst]|b[ey]|[dgnst]o|[hmw]e|i[fnst]|my|o[fnr]|u[ps]", re.IGNORECASE)
+APART = 3.0  # line heights between two doubts that are read again one by one
 DOUBT_LEFT = 0.2  # in the letters of a known word
 DOUBTFUL_SPACE, CLEAR_SPACE = (0.002, 0.7), 0.9
+
 # A network passes over letters that it lacks, such as kana, with no sign of doubt but the room that they take.
 UNREAD, UNREAD_AT_AN_END = 1.2, 0.9  # line heights from a letter's centre to the next, and to the line's end
 HALF_LETTER, STROKES = 0.45, 0.15  # line heights: a letter's reach from its centre, and the least ink that counts
@@ -30,8 +36,13 @@ class Look:
     strip: Strip  # the part of the line that `crop` shows
     crop: Pixels
     letters: Sequence[Letter]
+    extract: Extractor
 
-    @property
+    @cached_property
+    def ink(self) -> NDArray[np.bool_]:
+        return self.extract(self.crop) < 128
+
+    @cached_property
     def text(self) -> str:
         return "".join(letter.text for letter in self.letters)
 
@@ -44,9 +55,10 @@ class Look:
         """Confidence, less a little for being short: leaving out hard letters must not pay."""
         return sum(letter.confidence for letter in self.letters) / (len(self.letters) + 0.3)
 
-    def has_gaps(self, ink: NDArray[np.bool_]) -> bool:
-        """Whether ink lies between its letters, or beyond them, where there is room for one that was passed over."""
-        height, width = ink.shape
+    @cached_property
+    def gaps(self) -> list[float]:
+        """Where ink lies between its letters, or beyond them, with room for one that was passed over."""
+        height, width = self.crop.shape[:2]
         unit = width * self.line.height / self.line.length  # columns in a line height
         outside = (UNREAD - UNREAD_AT_AN_END) * unit
         places = [-outside, *(letter.place * width for letter in self.letters), width + outside]
@@ -55,59 +67,66 @@ class Look:
             for one, other in pairwise(places)
             if other - one > UNREAD * unit
         )
-        return any(
-            ink[height // 4 : -height // 4, start:end].any(axis=0).sum() > STROKES * unit for start, end in rooms
-        )
+        return [
+            (start + end) / 2 / width
+            for start, end in rooms
+            if self.ink[height // 4 : -height // 4, start:end].any(axis=0).sum() > STROKES * unit
+        ]
 
     def part(self, start: float, end: float) -> "Look":
         """Between two shares of its length."""
         inside = (letter for letter in self.letters if start < min(letter.place, 1) <= end)
-        letters = [replace(letter, place=(letter.place - start) / (end - start)) for letter in inside]
+        letters = [letter._replace(place=(letter.place - start) / (end - start)) for letter in inside]
         crop = self.crop[:, round(start * self.crop.shape[1]) : round(end * self.crop.shape[1])]
-        return Look(self.line.part(start, 0, end, 1), self.strip.part(start, 0, end, 1), crop, letters)
+        return Look(self.line.part(start, 0, end, 1), self.strip.part(start, 0, end, 1), crop, letters, self.extract)
 
 
 def without_faint_spaces(letters: Sequence[Letter]) -> list[Letter]:
     """From the tiny network, a space too faint to be doubted is noise."""
-    return [replace(each, space_before=0) if 0 < each.space_before <= DOUBTFUL_SPACE[0] else each for each in letters]
+    return [Letter(*each[:3], 0) if 0 < each.space_before <= DOUBTFUL_SPACE[0] else each for each in letters]
 
 
 def backed_by_lexicon(letters: Sequence[Letter]) -> list[Letter]:
-    """A misreading seldom spells a word, so the letters of a known one are surer."""
+    """A misreading seldom spells a word, so the letters of a known one are surer, and so is its being one word."""
     spelled = "".join(" " * (each.space_before >= SURE_SPACE) + each.text for each in letters)
-    known: set[int] = set()
-    for word in LONG_WORD.finditer(spelled):
-        if lexicon.is_word(word[0]):
+    backed = list(letters)
+    for word in WORD.finditer(spelled):
+        if _is_word(word[0]):
             first = word.start() - spelled.count(" ", 0, word.start())
-            known.update(range(first, first + len(word[0])))
-    return [
-        replace(each, confidence=1 - (1 - each.confidence) * DOUBT_LEFT) if place in known else each
-        for place, each in enumerate(letters)
-    ]
+            for place in range(first, first + len(word[0])):
+                text, sure, centre, space = letters[place]
+                halves = word[0][: place - first], word[0][place - first :]
+                is_kerning = place > first and space and not all(map(_is_word, halves))
+                backed[place] = Letter(text, 1 - (1 - sure) * DOUBT_LEFT, centre, 0 if is_kerning else space)
+    return backed
 
 
-def doubtful_stretch(look: Look) -> tuple[float, float] | None:
-    """From the space before the first doubt to the space after the last, as shares of the line's length."""
-    if not (doubts := _doubts(look)):
-        return None
-    first, last = min(doubts), max(doubts)
-    spaces = [(one.place, other.place) for one, other in pairwise(look.letters) if other.space_before >= CLEAR_SPACE]
-    return (
-        max(((left + right) / 2 for left, right in spaces if right <= first), default=0.0),
-        min(((left + right) / 2 for left, right in spaces if left >= last), default=1.0),
-    )
+def _is_word(text: str) -> bool:
+    return lexicon.is_word(text) if len(text) > 2 else bool(SHORT_WORD.fullmatch(text))
+
+
+def doubtful_stretches(look: Look) -> list[tuple[float, float]]:
+    """From the space before each doubt to the space after it, as shares of the line's length."""
+    pairs = pairwise(look.letters)
+    spaces = [0.0, *((one.place + other.place) / 2 for one, other in pairs if other.space_before >= CLEAR_SPACE), 1.0]
+    stretches: list[tuple[float, float]] = []
+    for doubt in sorted(_doubts(look)):
+        start = max((each for each in spaces if each < doubt), default=0.0)
+        end = min((each for each in spaces if each > doubt), default=1.0)
+        if stretches and (start - stretches[-1][1]) * look.line.length < APART * look.line.height:
+            start = stretches.pop()[0]
+        stretches.append((start, end))
+    return stretches
 
 
 def _doubts(look: Look) -> list[float]:
     """A character that may stand for one that the network lacks puts the whole line in doubt."""
-    letters, heights = look.letters, look.line.length / look.line.height
+    letters = look.letters
     if not letters or BEYOND_PLAIN.search(look.text):
-        return [0, 1]
+        return [0, *(each.place for each in letters), 1]
     least = SURE_LETTER if len(letters) > 2 else 0  # one or two unsure letters are a shape, and are dropped later
     doubts = [each.place for each in letters if each.confidence < (least if each.text.isalnum() else SURE_SIGN)]
     for one, other in pairwise(letters):
-        may_part = (one.text + other.text).isalnum() and DOUBTFUL_SPACE[0] < other.space_before < DOUBTFUL_SPACE[1]
-        if may_part or (other.place - one.place) * heights > UNREAD:
+        if DOUBTFUL_SPACE[0] < other.space_before < DOUBTFUL_SPACE[1] and (one.text + other.text).isalnum():
             doubts.append((one.place + other.place) / 2)
-    ends = ((0, letters[0]), (1, letters[-1]))
-    return doubts + [end for end, letter in ends if abs(letter.place - end) * heights > UNREAD_AT_AN_END]
+    return doubts + look.gaps

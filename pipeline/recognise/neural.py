@@ -8,7 +8,7 @@ from functools import cache
 from pipeline.recognise import mixed_lines, spelling
 from pipeline.recognise.attempt import Attempt, believed
 from pipeline.recognise.latin_han import LatinHanReader
-from pipeline.recognise.line_reading import MOSTLY, TEXT_SCORE, LineReading, Readers
+from pipeline.recognise.line_reading import MOSTLY, TEXT_SCORE, LineReading, Readers, glance_ahead
 from pipeline.recognise.multiscript import MultiscriptReader
 from pipeline.recognise.spelling import LATIN, OTHERS, Spelt
 from pipeline.recognise.strip import Strip
@@ -32,14 +32,16 @@ class NeuralRecogniser:
     one proves another script. From then on it goes first in that picture.
     """
 
+    latin_han_reader = LatinHanReader
+
     def __init__(self, lang: str = "eng") -> None:
-        self._latin_han, self._multiscript = LatinHanReader(), cache(MultiscriptReader)
+        self._latin_han, self._multiscript = self.latin_han_reader(), cache(MultiscriptReader)
         self._hints = {script: HINT for script, packs in PACKS_OF.items() if set(packs) & set(lang.split("+"))}
 
     def __call__(self, picture: Pixels, lines: Sequence[Line], extract: Extractor) -> Sequence[Sequence[Word]]:
         readers = Readers(self._latin_han, self._multiscript, extract)
         readings = [LineReading(picture, line, readers) for line in lines]
-        scripts = self._proven_scripts(readings)
+        scripts = self.proven_scripts(readings, readers)
         read = [self._words(each, scripts, readers) for each in readings]
         if "Arabic" in scripts and (letters := persian.letters_for(word.text for line in read for word in line)):
             for line in read:
@@ -50,11 +52,14 @@ class NeuralRecogniser:
         """On Latin and Han words, before the unsure ones are dropped."""
         return words
 
-    def _proven_scripts(self, readings: Sequence[LineReading]) -> set[str]:
+    def proven_scripts(self, readings: Sequence[LineReading], readers: Readers) -> set[str]:
         """Latin stands for Vietnamese here."""
         evidence = Counter(self._hints)
-        for each in sorted(readings, key=lambda each: -each.strip.length * each.strip.height):
-            if any(weight >= 1 for weight in evidence.values()):
+        readings = sorted(readings, key=lambda each: -each.strip.length * each.strip.height)
+        for place, each in enumerate(readings):
+            if not (is_proven := any(weight >= 1 for weight in evidence.values())):
+                glance_ahead(readings[place:], readers)
+            if is_proven:
                 each.close_up()
                 each.ask_script()
             elif not each.attempt.is_plain:

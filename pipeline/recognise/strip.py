@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -38,13 +39,19 @@ class Strip:
         corners = np.array([(0, height), (width, height), (width, 2 * height), (0, 2 * height)], float)
         return cls(band.straightened(picture, width, 3 * height), corners, band)
 
-    @property
-    def length(self) -> float:
-        return max(math.dist(self.corners[0], self.corners[1]), 1.0)
+    @cached_property
+    def _frame(self) -> tuple[float, ...]:
+        """Its origin, and its sides along and down from there. Plain numbers are quicker than arrays this small."""
+        (x, y), (along_x, along_y), _, (down_x, down_y) = self.corners.tolist()
+        return x, y, along_x - x, along_y - y, down_x - x, down_y - y
 
-    @property
+    @cached_property
+    def length(self) -> float:
+        return max(math.hypot(*self._frame[2:4]), 1.0)
+
+    @cached_property
     def height(self) -> float:
-        return max(math.dist(self.corners[0], self.corners[3]), 1.0)
+        return max(math.hypot(*self._frame[4:]), 1.0)
 
     @property
     def is_vertical(self) -> bool:
@@ -56,9 +63,10 @@ class Strip:
 
     def part(self, left: float, top: float, right: float, bottom: float) -> "Strip":
         """A rectangle of this one, given in shares of its length and height."""
-        return Strip(
-            self.picture, self._at(np.array([(left, top), (right, top), (right, bottom), (left, bottom)])), self.band
-        )
+        x, y, along_x, along_y, down_x, down_y = self._frame
+        shares = ((left, top), (right, top), (right, bottom), (left, bottom))
+        corners = [(x + along * along_x + down * down_x, y + along * along_y + down * down_y) for along, down in shares]
+        return Strip(self.picture, np.array(corners), self.band)
 
     def on_picture(self, shares: Points) -> Points:
         """Where the points at these shares of its length and height lie in the picture that it was cut from."""
@@ -70,19 +78,21 @@ class Strip:
 
     @property
     def box(self) -> Box:
-        points = self.on_picture(RIM) if self.band else self.corners
-        (left, top), (right, bottom) = points.min(axis=0), points.max(axis=0)
-        return round(left), round(top), round(right), round(bottom)
+        xs, ys = (self.on_picture(RIM) if self.band else self.corners).T.tolist()
+        return round(min(xs)), round(min(ys)), round(max(xs)), round(max(ys))
 
     def pixels(self, height: int, stretch: float = 1.0, *, sharp: bool = False) -> Pixels:
         """Tesseract reads better from the `sharp`, slower enlargement, and the networks from the other."""
         width = max(round(self.length * height / self.height * stretch), 1)
         factor = max(round(self.height / height + 0.3), 1)  # warping alone would alias when it reduces
-        origin = self.corners[0]
-        along, down = (self.corners[1] - origin) / (width * factor), (self.corners[3] - origin) / (height * factor)
+        x, y, along_x, along_y, down_x, down_y = self._frame
+        rows = (
+            (along / (width * factor), down / (height * factor), start)
+            for along, down, start in ((along_x, down_x, x), (along_y, down_y, y))
+        )
         warped = cv2.warpAffine(
             self.picture,
-            np.column_stack([along, down, origin + (along + down) / 2 - 0.5]),
+            np.array([(along, down, start + (along + down) / 2 - 0.5) for along, down, start in rows]),
             (width * factor, height * factor),
             flags=cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if sharp and factor == 1 else cv2.INTER_LINEAR),
             borderMode=cv2.BORDER_REPLICATE,

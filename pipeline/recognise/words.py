@@ -6,6 +6,7 @@ import string
 import unicodedata
 from bisect import insort
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 
@@ -37,12 +38,13 @@ KANA_TWINS = dict(zip("一力口工二卜夕リヘベペりへべぺ", "ーカ�
 MONOSPACED_LETTERS, MONOSPACED_SHARE, OFF_CELL = 4, 0.8, 0.1
 SURE_CELL = 0.9  # the probability of a space that no measuring overrules
 BULLETS = "•●★☆◆"
+ONLY = [bytes(count) + b"\1" + bytes(255 - count) for count in range(256)]  # tables that mark one value
 PRICE, SMALLER_CENTS = re.compile(r"\d(\d\d)\W?$"), 0.78
 
 
 def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray[np.bool_]) -> list[Word]:
     height, width = ink.shape
-    filled = ink[height // 5 : height - height // 5].sum(axis=0).tolist()
+    filled = ink[height // 5 : height - height // 5].sum(axis=0, dtype=np.uint8).tobytes()
     centres = [min(round(letter.place * width), width - 1) for letter in letters]
     gaps = [_emptiest(filled, start, end) for start, end in pairwise(centres)]
     cuts = [max(centres[0] - height // 2, 0), *(cut for cut, _ in gaps), min(centres[-1] + height // 2 + 1, width)]
@@ -88,6 +90,7 @@ def without_twins(text: str) -> str:
     return text
 
 
+@lru_cache(4096)
 def is_wide(text: str) -> bool:
     return unicodedata.east_asian_width(text[0]) in "WF"
 
@@ -127,7 +130,7 @@ def _raised_cents(ink: NDArray[np.bool_]) -> int | None:
     return int(low[-1] + blank[0]) if len(rows) > len(ink) / 4 and np.ptp(columns) > 0.9 * len(rows) else None
 
 
-def _is_within_a_cell(filled: list[int], cut: int) -> bool:
+def _is_within_a_cell(filled: bytes, cut: int) -> bool:
     """In a monospaced font a narrow letter leaves a wide gap, but only a space moves the next letter a cell further."""
     edges = np.flatnonzero(np.diff(np.array([0, *filled, 0], bool)))
     centres = (edges[::2] + edges[1::2]) / 2
@@ -147,11 +150,11 @@ def _both_plain(before: Letter, after: Letter) -> bool:
     return (before.text + after.text).isalnum() and not (is_wide(before.text) or is_wide(after.text))
 
 
-def _emptiest(filled: list[int], start: int, end: int) -> tuple[int, int]:
+def _emptiest(filled: bytes, start: int, end: int) -> tuple[int, int]:
     """The middle of the widest run of the emptiest columns, and its width if they are blank."""
     between = filled[start : end + 1]
     least = min(between)
-    emptiest = bytes(count == least for count in between)
+    emptiest = between.translate(ONLY[least])
     widest = max(emptiest.split(b"\0"), key=len)
     return start + emptiest.find(widest) + len(widest) // 2, 0 if least else len(widest)
 

@@ -18,8 +18,8 @@ from pipeline.training.multiscript import painting
 LINES, LINE_WIDTH = 600, 256
 PICTURES, PICTURE_SIZE = 200, (352, 256)
 LEAST_CHANNELS = 96
-# By their numbers in the published files. Rounding in a detector's first and last blocks moves its whole map.
-DETECTOR_MIDDLE, DETECTOR_HEAD = range(19, 46), 82
+# By their numbers in the published files. The tiny detector's body is too narrow to gain.
+DETECTOR_BODY, DETECTOR_HEAD = range(8, 64), 82
 LATIN = generated.LETTERS + "       0123456789.,:!?$%&/-'"
 CJK = "".join(map(chr, [*range(0x3041, 0x3097), *range(0x30A1, 0x30F7), *range(0x4E00, 0x9FA0, 25)]))
 
@@ -28,7 +28,7 @@ def main(han_font: str) -> None:
     lines, pictures, ranges = list(_lines(han_font)), list(_pictures()), {}
     for size in get_args(files.Size):
         ranges |= _ranges(f"{size}-recogniser", compiled.recogniser_graph(size), _is_wide, lines)
-        is_chosen = _is_head if size == "tiny" else lambda node: _is_head(node) or _is_in_middle(node)
+        is_chosen = _is_head if size == "tiny" else lambda node: _is_head(node) or _is_in_body(node)
         ranges |= _ranges(f"{size}-detector", compiled.detector_graph(size), is_chosen, pictures)
     np.savez_compressed(quantisation.RANGES, **ranges)
 
@@ -56,8 +56,8 @@ def _is_wide(convolution: Any) -> bool:
     return rows == columns == 1 and min(channels) >= LEAST_CHANNELS and max(channels) <= 2 * min(channels)
 
 
-def _is_in_middle(convolution: Any) -> bool:
-    return _is_wide(convolution) and _number(convolution) in DETECTOR_MIDDLE
+def _is_in_body(convolution: Any) -> bool:
+    return _number(convolution) in DETECTOR_BODY and convolution.get_input_partial_shape(0)[3].is_dynamic
 
 
 def _is_head(convolution: Any) -> bool:

@@ -1,0 +1,40 @@
+"""Lines read at a glance by the tiny network. The others see only what it has no letters for."""
+
+from collections.abc import Sequence
+
+from pipeline.recognise.latin_han import LatinHanReader
+from pipeline.recognise.line_reading import LineReading, Readers, glance_ahead
+from pipeline.recognise.looks import Look
+from pipeline.recognise.neural import NeuralRecogniser
+from pipeline.recognise.strip import Strip
+from pipeline.recognise.words import is_wide
+from pipeline.stages import Extractor
+
+SURE_HAN = 0.8
+MOSTLY_PLAIN = 0.3  # of the lines' length: in such a picture, no other script is looked for
+
+
+class GlanceReader(LatinHanReader):
+    def is_worth_a_glance(self, line: Strip) -> bool:
+        return True
+
+    def upright(self, line: Strip, was_vertical: bool, extract: Extractor) -> Look:
+        """A short vertical line is mostly an icon or one letter, and is tried only one way up."""
+        return super().upright(line, was_vertical and line.length > 2.5 * line.height, extract)
+
+    def checked(self, glance: Look) -> list[Look]:
+        han = sum(is_wide(each.text) and each.confidence > SURE_HAN for each in glance.letters)
+        is_lost = not glance.letters and glance.line.length > 2 * glance.line.height
+        return super().checked(glance) if han > 1 or is_lost else [glance]
+
+
+class QuickRecogniser(NeuralRecogniser):
+    latin_han_reader = GlanceReader
+
+    def proven_scripts(self, readings: Sequence[LineReading], readers: Readers) -> set[str]:
+        for place in range(len(readings)):
+            glance_ahead(readings[place:], readers)
+        long = [each for each in readings if each.is_shaped_like_text]
+        plain = sum(each.length for each in long if each.attempt.is_proven and not each.attempt.has_gaps)
+        is_plain = plain >= MOSTLY_PLAIN * sum(each.length for each in long)
+        return set() if is_plain else super().proven_scripts(long, readers)
