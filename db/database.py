@@ -3,8 +3,8 @@
 import hashlib
 import importlib
 import json
+import logging
 import random
-import sqlite3
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -23,8 +23,6 @@ from sqlalchemy import (
     Text,
     any_,
     cast,
-    create_engine,
-    event,
     exc,
     func,
     literal,
@@ -33,19 +31,20 @@ from sqlalchemy import (
 )
 
 from db import migrations
+from db.backends import Backend, name_of
+from db.backends.postgresql import PostgreSQL
+from db.backends.sqlite import SQLite
+from db.errors import DatabaseError, Unsuitable
+from db.migrations import older_workers
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-BUSY_SECONDS = 60
+log = logging.getLogger(__name__)
+
 DEADLOCK_ATTEMPTS = 8
 DEADLOCK = "40P01"
 COPY_FROM = 10  # rows, from which COPY is quicker than INSERT
-FROZEN_WRITER_TIMEOUT = "20s"  # under a lease, so a frozen worker's row locks are gone when its work is handed on
-
-
-class DatabaseError(Exception):
-    """The database cannot be used. The message names the cause and holds no password."""
 
 
 class Database:
@@ -53,41 +52,42 @@ class Database:
 
     def __init__(self, url: str) -> None:
         address = _parse(url)
-        self.name = address.set(drivername=address.get_backend_name(), query={}).render_as_string()
-        self._sqlite = address.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(address) if self._sqlite else _postgresql_engine(address)
+        self.name = name_of(address)
+        on_sqlite = address.get_backend_name() == "sqlite"
+        self._backend: Backend = SQLite(address) if on_sqlite else PostgreSQL(address)
         self._untransacted = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # SQLite's busy handler sleeps and polls; a lock hands over between threads at once.
-        self._writer: AbstractContextManager[Any] = threading.Lock() if self._sqlite else nullcontext()
+        self._writer: AbstractContextManager[Any] = threading.Lock() if on_sqlite else nullcontext()
+        self._revisions = migrations.revisions()
+        self.read_only = False  # until a copy of an old, read-only index is upgraded
         try:
             self._migrate()
-        except exc.DBAPIError as error:
+        except BaseException as error:
             self.close()
-            raise DatabaseError(f"cannot open the database {self.name}: {describe(error)}") from error
+            if isinstance(error, exc.DBAPIError):
+                raise DatabaseError(f"cannot open the database {self.name}: {describe(error)}") from error
+            raise
+        self.read_only = self._backend.read_only
+
+    @property
+    def engine(self) -> Engine:
+        return self._backend.engine
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         with self.engine.connect() as connection:
-            if self._sqlite:
-                connection.exec_driver_sql("BEGIN")
+            self._backend.begin_reading(connection)
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        with self._writer, self.engine.begin() as connection:
-            connection.exec_driver_sql(
-                "BEGIN IMMEDIATE"
-                if self._sqlite
-                else f"SET LOCAL idle_in_transaction_session_timeout = '{FROZEN_WRITER_TIMEOUT}'"
-            )
-            deferred = connection.info["before commit"] = {}
+    def writing(self, *, keep: bool = True) -> Iterator[Connection]:
+        """Without `keep`, all is done as usual and then rolled back."""
+        with self._transaction(keep) as connection:
+            self._refuse_newer(migrations.stored(connection))
             yield connection
-            for apply, gathered in deferred.items():
-                apply(connection, gathered)
 
     def read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """On PostgreSQL this needs no transaction, which would cost two round trips and the prepared statements."""
-        with self.reading() if self._sqlite else self._untransacted.connect() as connection:
+        with self.reading() if self._backend.reads_in_transactions else self._untransacted.connect() as connection:
             return query(connection, *args, **kwargs)
 
     def write(self, change: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
@@ -103,18 +103,56 @@ class Database:
             time.sleep(random.uniform(0, 0.05 * attempt))
             attempt += 1
 
+    def identity(self) -> str:
+        """The same for one database under any URL, and different for any other."""
+        return self.read(self._backend.identity)
+
+    def check_schema(self) -> None:
+        """Raises if a newer release has upgraded the database since it was opened."""
+        self._refuse_newer(self.read(migrations.stored))
+
+    def check_writable(self) -> None:
+        if self.read_only:
+            raise Unsuitable(
+                f"{self.name} is read-only, so it can only be searched and exported: "
+                "make the file and its folder writable, or set INKDEX_HOME to another folder"
+            )
+
     def close(self) -> None:
-        self.engine.dispose()
+        self._backend.close()
+
+    @contextmanager
+    def _transaction(self, keep: bool = True) -> Iterator[Connection]:
+        self.check_writable()
+        with self._writer, self.engine.begin() as connection:
+            self._backend.begin_writing(connection)
+            deferred = connection.info["before commit"] = {}
+            yield connection
+            for apply, gathered in deferred.items():
+                apply(connection, gathered)
+            if not keep:
+                connection.rollback()
+
+    def _refuse_newer(self, revision: str | None) -> None:
+        if revision is not None and revision not in self._revisions:
+            raise Unsuitable(f"{self.name} has schema {revision}, newer than this inkdex knows: upgrade inkdex")
 
     def _migrate(self) -> None:
-        known = migrations.revisions()
-        found = self.read(migrations.current)
-        if found is not None and found not in known:
-            self.close()
-            raise DatabaseError(f"{self.name} has schema {found}, newer than this inkdex knows: upgrade inkdex")
-        if found != known[-1]:
-            with self.writing() as connection:
-                lock(connection, "migrations")
+        self._refuse_newer(found := self.read(migrations.current))
+        if found == self._revisions[-1] and not self.read(migrations.has_work_left):
+            return
+        if isinstance(self._backend, SQLite) and self._backend.read_only:
+            log.warning("%s is read-only and from an older inkdex, so a temporary copy is upgraded.", self.name)
+            self._backend.move_to_copy()
+        with self._transaction() as connection:
+            lock(connection, "migrations")
+            self._refuse_newer(found := migrations.current(connection))  # another process may have been first
+            if found != self._revisions[-1]:
+                if found and (where := older_workers.running(connection, found)):
+                    raise Unsuitable(
+                        f"{self.name} needs an upgrade, but workers of an older inkdex are using it on {where}: "
+                        "stop every `inkdex worker`, `crawl` and `serve`, then run this again"
+                    )
                 migrations.upgrade(connection)
         if self.read(migrations.has_work_left):
             from db.index import rebuild  # it imports this module
@@ -217,44 +255,3 @@ def _parse(url: str) -> URL:
     if address and address.get_backend_name() == "sqlite" and address.database not in (None, "", ":memory:"):
         return address
     raise DatabaseError("a database URL looks like postgresql://user:password@host/name or sqlite:///path/to/file")
-
-
-def _postgresql_engine(address: URL) -> Engine:
-    defaults = {"connect_timeout": "10", "keepalives_idle": "20", "tcp_user_timeout": "30000"}
-    defaults["options"] = "-c jit=off -c max_parallel_workers_per_gather=0"  # each costs more than a search takes
-    defaults["options"] += " -c work_mem=32MB"  # with less, a large match is noted by the page and tested again
-    return create_engine(
-        address.set(query={**defaults, **address.query}),
-        pool_size=4,
-        max_overflow=4,
-        pool_timeout=BUSY_SECONDS,
-        pool_pre_ping=True,
-        hide_parameters=True,
-    )
-
-
-def _sqlite_engine(address: URL) -> Engine:
-    engine = create_engine(
-        address,
-        connect_args={"timeout": BUSY_SECONDS, "isolation_level": None},  # transactions are begun by hand
-        max_overflow=-1,
-        pool_use_lifo=True,
-        hide_parameters=True,
-    )
-    event.listen(engine, "connect", _prepare_sqlite)
-    return engine
-
-
-def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    # Switching a new file to WAL ignores the busy timeout when another process is doing the same.
-    deadline = time.monotonic() + BUSY_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            break
-        except sqlite3.OperationalError as error:
-            if "locked" not in str(error) or time.monotonic() > deadline:
-                raise
-            time.sleep(0.02)
-    for setting in ("synchronous = NORMAL", "foreign_keys = ON", "cache_size = -32000"):
-        connection.execute(f"PRAGMA {setting}")

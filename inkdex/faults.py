@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 from sqlalchemy import exc
 
-from db.database import DatabaseError, describe
+from db.database import describe
+from db.errors import DatabaseError, Unsuitable
 from db.index.query import QueryError
 from inkdex.errors import InkdexError, UsageError
 from pipeline.errors import SetupError
@@ -18,7 +19,7 @@ def explained() -> Iterator[None]:
         yield
     except (SetupError, QueryError) as error:
         raise UsageError(str(error)) from error
-    except ClusterError as error:
+    except (ClusterError, Unsuitable) as error:
         raise InkdexError(str(error)) from error
     except DatabaseError as error:
         raise InkdexError(f"{error} (check INKDEX_DATABASE_URL or INKDEX_HOME)") from error

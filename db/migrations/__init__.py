@@ -13,9 +13,12 @@ def revisions() -> list[str]:
 
 
 def current(connection: Connection) -> str | None:
-    if not inspect(connection).has_table("alembic_version"):
-        return None
-    return connection.scalar(text("SELECT version_num FROM alembic_version"))
+    """None for an empty database."""
+    return stored(connection) if inspect(connection).has_table("alembic_version") else None
+
+
+def stored(connection: Connection) -> str | None:
+    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 
 def has_work_left(connection: Connection) -> bool:
@@ -27,6 +30,9 @@ def upgrade(connection: Connection) -> None:
     from alembic import command
     from alembic.config import Config
 
+    if connection.dialect.name == "postgresql" and current(connection):
+        # Every writer starts by reading this table. So those under way end first, and later ones see the new schema.
+        connection.exec_driver_sql("LOCK TABLE alembic_version")
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(FOLDER).replace("%", "%%"))
     command.upgrade(config, "head")

@@ -7,7 +7,8 @@ from alembic.migration import MigrationContext
 from sqlalchemy import func, select, text
 
 from db import migrations, schema
-from db.database import Database, DatabaseError
+from db.database import Database
+from db.errors import DatabaseError
 
 ON_EXPRESSIONS = ("alts_gin", "titles_gin", "images_area")  # only their migration spells these indexes out
 
@@ -40,6 +41,8 @@ def test_a_newer_schema_is_refused(database, database_url):
         connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(DatabaseError, match="upgrade inkdex"):
         Database(database_url)
+    with pytest.raises(DatabaseError, match="upgrade inkdex"):  # by a process that had opened it before, too
+        database.write(lambda connection: pytest.fail("it began to write"))
 
 
 def test_a_failed_transaction_leaves_nothing(database):

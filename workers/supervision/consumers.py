@@ -4,11 +4,13 @@ import json
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 
 from redis import RedisError
+from sqlalchemy.exc import OperationalError
 
 from pipeline.cores import ONE_THREAD, usable_cores
 from workers.config import CONFIG_VARIABLE, DOWNLOADS, PAGES, READS, RENDERS
@@ -16,6 +18,7 @@ from workers.context import WorkerContext
 from workers.supervision.processes import ProcessGroup
 
 FEW_CORES = 2  # with no more, a second fetching process would have no core to itself, and only cost its start-up
+SCHEMA_SECONDS = 2.0
 
 
 class Consumers:
@@ -23,6 +26,7 @@ class Consumers:
 
     def __init__(self, group: ProcessGroup, context: WorkerContext, queues: Sequence[str], readers: int) -> None:
         self._group, self._context = group, context
+        self._schema_due_at = 0.0
         self._may_render = RENDERS in queues
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self.names: list[str] = []  # which are their queues
@@ -33,7 +37,12 @@ class Consumers:
             self._start(READS, readers)
 
     def tend(self) -> None:
+        """Raises once a newer release has upgraded the database, as these processes can then write nothing."""
         self._group.revive()
+        if time.monotonic() >= self._schema_due_at:
+            with suppress(OperationalError):
+                self._context.database.check_schema()
+            self._schema_due_at = time.monotonic() + SCHEMA_SECONDS
         with suppress(RedisError):
             if self._may_render and RENDERS not in self.names and self._context.redis.llen(RENDERS):
                 self._scratch = tempfile.TemporaryDirectory(prefix="inkdex-", ignore_cleanup_errors=True)
