@@ -51,10 +51,15 @@ def test_redis_over_tls_needs_a_trusted_certificate(tls_url, tmp_path, monkeypat
         assert index.search("encrypted")
 
 
-def test_redis_in_cluster_mode_is_refused_by_name(tmp_path, site):
-    server = RedisServer(tmp_path, "--cluster-enabled", "yes", "--cluster-port", str(free_port()))
+@pytest.mark.parametrize("kind", ["cluster mode", "replica"])
+def test_a_redis_that_cannot_carry_work_is_refused_by_name(tmp_path, site, redis_server, kind):
+    options = {
+        "cluster mode": ("--cluster-enabled", "yes", "--cluster-port", str(free_port())),
+        "replica": ("--replicaof", "127.0.0.1", str(redis_server.port)),
+    }
+    server = RedisServer(tmp_path, *options[kind])
     try:
-        with Index(redis_url=server.url) as index, pytest.raises(InkdexError, match="cluster mode"):
+        with Index(redis_url=server.url) as index, pytest.raises(InkdexError, match=kind):
             index.seed(site.origin)
     finally:
         server.stop()

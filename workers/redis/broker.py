@@ -15,8 +15,10 @@ from workers.config import QUEUES, ClusterError
 
 SOCKET_SECONDS = 10
 PRESENCE_SECONDS = 10
+OLDEST = 6  # the first that waits for a fraction of a second
 
 REMEDY = "start it, or mend INKDEX_REDIS_URL"
+TOO_OLD = f"is too old: inkdex needs version {OLDEST} or later"
 
 NUDGE = "inkdex:nudge"
 PRESENCE = "inkdex:worker:"
@@ -59,16 +61,25 @@ def reach(url: str) -> Any:
     try:
         client.ping()
     except (redis.RedisError, TypeError) as error:
+        if "unknown command" in str(error) and "hello" in str(error).lower():  # the client's greeting
+            raise ClusterError(f"Redis at {without_password(url)} {TOO_OLD}") from None
         raise ClusterError(
             f"cannot reach Redis at {without_password(url)} ({str(error).rstrip('.')}): {REMEDY}"
         ) from None
     with suppress(redis.ResponseError):  # its user may not be allowed to ask
-        if client.info("cluster").get("cluster_enabled"):
-            raise ClusterError(
-                f"Redis at {without_password(url)} is in cluster mode, which Celery cannot use: "
-                "put a single server in INKDEX_REDIS_URL"
-            )
+        if fault := _fault(client.info()):
+            raise ClusterError(f"Redis at {without_password(url)} {fault}")
     return client
+
+
+def _fault(info: dict[str, Any]) -> str | None:
+    if info.get("cluster_enabled"):
+        return "is in cluster mode, which Celery cannot use: put a single server in INKDEX_REDIS_URL"
+    if info.get("role") == "slave" or "sentinel_masters" in info:
+        return "is a replica or a sentinel, which takes no work: put the primary server in INKDEX_REDIS_URL"
+    if int(str(info.get("redis_version", OLDEST)).partition(".")[0]) < OLDEST:
+        return TOO_OLD
+    return None
 
 
 def without_password(url: str) -> str:
