@@ -1,17 +1,24 @@
 """Whether each part of an installation works, found out by using it."""
 
+import io
 import subprocess
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 
 from crawler.rendering.locate import REMEDY, find_browser
+from db.database import Database
+from inkdex import round_trip
+from inkdex.cluster import Cluster
+from inkdex.crawl_options import CrawlOptions
 from inkdex.errors import InkdexError
 from inkdex.faults import explained
 from inkdex.index import Index
 from inkdex.settings import Settings
 from inkdex.terminal import counted
+from pipeline.errors import SetupError
 from pipeline.methods import METHODS
 from pipeline.recognise import languages
 from workers.config import NEEDED_QUEUES, RENDERS, ClusterError
@@ -32,7 +39,7 @@ def run_checks(lang: str) -> Iterator[Check]:
     probes: dict[str, Callable[[], str]] = {
         "database": _database,
         "redis": partial(_redis, settings),
-        **({"workers": partial(_workers, settings)} if settings.redis_url else {}),
+        "workers": partial(_workers, settings, lang),
         "browser": partial(_browser, settings),
         "languages": lambda: ", ".join(map(str, languages.find(lang).values())),
         **{method: partial(_method, method) for method in METHODS},
@@ -66,7 +73,21 @@ def _redis(settings: Settings) -> str:
     return broker.without_password(settings.redis_url)
 
 
-def _workers(settings: Settings) -> str:
+def _workers(settings: Settings, lang: str) -> str:
+    found = _present_workers(settings) if settings.redis_url else "embedded"
+    try:
+        plan = CrawlOptions(lang=lang).plan(settings)
+    except SetupError:  # which the check of the languages reports
+        plan = CrawlOptions().plan(settings)
+    with (
+        closing(Database(settings.database())) as database,
+        Cluster(settings, database, 1, dispatching=False) as cluster,
+    ):
+        round_trip.check(cluster, _test_image(), PROBE_TEXT, plan)
+    return f"{found}; a test image went through the queue, a reader and the database"
+
+
+def _present_workers(settings: Settings) -> str:
     with broker.reach(settings.redis_url) as client:
         present = broker.present_workers(client)
     if unserved := [queue for queue in NEEDED_QUEUES if not any(queue in each.queues for each in present)]:
@@ -99,12 +120,18 @@ def _browser(settings: Settings) -> str:
 
 
 def _method(method: str) -> str:
-    from PIL import Image, ImageDraw, ImageFont
-
     from inkdex.reading import read
+
+    if (text := read(_test_image(), method=method).text) != PROBE_TEXT:
+        raise InkdexError(f"it read {text!r} for {PROBE_TEXT!r}: install inkdex again")
+    return "its models load and read a test image"
+
+
+def _test_image() -> bytes:
+    """No index has these bytes yet."""
+    from PIL import Image, ImageDraw, ImageFont
 
     image = Image.new("RGB", (320, 80), "white")
     ImageDraw.Draw(image).text((20, 20), PROBE_TEXT, "black", ImageFont.load_default(32))
-    if (text := read(image, method=method).text) != PROBE_TEXT:
-        raise InkdexError(f"it read {text!r} for {PROBE_TEXT!r}: install inkdex again")
-    return "its models load and read a test image"
+    image.save(file := io.BytesIO(), "PNG")
+    return file.getvalue() + uuid.uuid4().bytes

@@ -51,20 +51,30 @@ class Backlog:
 class Cluster:
     """As a context manager, it stops on exit whatever it has started."""
 
-    def __init__(self, settings: Settings, database: Database, readers: int | None = None) -> None:
+    def __init__(
+        self, settings: Settings, database: Database, readers: int | None = None, *, dispatching: bool = True
+    ) -> None:
+        """Without `dispatching`, the workers that it starts leave the index's crawls alone."""
         if readers is not None and readers < 1:
             raise UsageError(f"workers must be 1 or more, not {readers}")
         self.settings = settings
         self.readers = readers or usable_cores()
         self.context = WorkerContext(settings.cluster(), database)
+        self._dispatching = dispatching
         self._embedded: EmbeddedCluster | None = None
+
+    @property
+    def is_embedded(self) -> bool:
+        """Whether workers would run in this process's care. A read-only index has none."""
+        return not (self.settings.redis_url or self.context.database.read_only)
 
     def __enter__(self) -> "Cluster":
         self.check()
-        if not self.settings.redis_url:
+        if self.is_embedded:
             from workers.supervision.embedded import EmbeddedCluster
 
-            self._embedded = EmbeddedCluster(self.context, self.settings.ensure_home(), self.readers)
+            home = self.settings.ensure_home()
+            self._embedded = EmbeddedCluster(self.context, home, self.readers, dispatching=self._dispatching)
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
@@ -73,6 +83,7 @@ class Cluster:
         self.context.redis.close()
 
     def check(self) -> None:
+        self.context.database.check_writable()
         if self.settings.redis_url:
             broker.reach(self.settings.redis_url).close()
 

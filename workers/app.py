@@ -9,7 +9,7 @@ from kombu import Queue
 
 from workers.config import QUEUES, READS, Config
 from workers.redis import broker
-from workers.tasks import celery_tasks
+from workers.tasks import celery_tasks, probe
 from workers.tasks.celery_tasks import TASKS
 
 READER_KIB = 1_500_000  # a reading process that has grown past this is replaced after its task
@@ -36,8 +36,8 @@ def _settings(config: Config) -> dict[str, Any]:
         given = client.connection_pool.connection_kwargs
     settings: dict[str, Any] = {
         "inkdex_config": config,  # a spawned process gets the settings, and nothing else of its parent
-        "include": [celery_tasks.__name__],
-        "task_annotations": {TASKS[READS]: {"time_limit": config.read_seconds}},
+        "include": [celery_tasks.__name__, probe.__name__],
+        "task_annotations": {task: {"time_limit": config.read_seconds} for task in (TASKS[READS], probe.NAME)},
         "broker_url": _broker_url(given, is_tls=config.redis_url.startswith("rediss:")),
         # Leases bring back a dead worker's messages, so Redis need not keep a copy of each until it is acknowledged.
         "broker_transport_options": {"socket_timeout": broker.SOCKET_SECONDS, "max_retries": 1, "ack_emulation": False},

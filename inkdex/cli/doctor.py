@@ -10,7 +10,10 @@ from pipeline.methods import Recipe
 
 
 def doctor(lang: options.Lang = Recipe.lang, as_json: options.Json = False) -> None:
-    """Check the database, Redis, the workers, the models and the languages, and say how to mend each."""
+    """Check the database, Redis, the workers, the models and the languages, and say how to mend each.
+
+    A test image goes through the queue, a worker and the database. Nothing of it stays in the index.
+    """
     from inkdex.checks import run_checks
 
     healthy = True

@@ -23,13 +23,18 @@ STOP_SECONDS = 5
 
 
 class EmbeddedCluster:
-    def __init__(self, context: WorkerContext, home: Path, readers: int) -> None:
+    def __init__(self, context: WorkerContext, home: Path, readers: int, *, dispatching: bool = True) -> None:
+        """Without `dispatching`, the workers get only what is sent to them, and the index's own work stays as it is."""
+        self._dispatching = dispatching
         self._context = context
         self._home = home
         self._readers = readers
         self._consumers: Consumers | None = None
         self._stack = ExitStack()
-        self._lock = (home / "cluster.lock").open("w")
+        try:
+            self._lock = (home / "cluster.lock").open("w")
+        except OSError as error:
+            raise ClusterError(f"cannot write in {home}: {error.strerror}; set INKDEX_HOME to another folder") from None
         self.log_path = home / "workers.log"
 
     def tend(self) -> None:
@@ -55,10 +60,13 @@ class EmbeddedCluster:
 
     def _start(self) -> None:
         database, later = self._context.database, self._stack.callback
-        database.write(leases.take_back, held_too=True)
+        if self._dispatching:
+            database.write(leases.take_back, held_too=True)
         path = queue_server.socket_path(self._home)
-        group = ProcessGroup(self._stack.enter_context(self.log_path.open("w")), [self._lock.fileno()])
-        later(database.write, leases.refund)
+        log = self._stack.enter_context(self.log_path.open("w" if self._dispatching else "a"))
+        group = ProcessGroup(log, [self._lock.fileno()])
+        if self._dispatching:
+            later(database.write, leases.refund)
         later(path.unlink, missing_ok=True)
         afterwards = self._stack.enter_context(ExitStack())
         later(group.close)
@@ -68,7 +76,8 @@ class EmbeddedCluster:
         later(group.end, self._consumers.names, ABANDON, STOP_SECONDS)  # nothing under way is worth waiting for
         group.start("queue server", queue_server.command(path, self._home), os.environ)
         self._await_server(group)
-        later(node.start_dispatcher(self._context, queues, self._readers, alone=True).stop)
+        if self._dispatching:
+            later(node.start_dispatcher(self._context, queues, self._readers, alone=True).stop)
 
     def _await_server(self, group: ProcessGroup) -> None:
         deadline = time.monotonic() + START_SECONDS
