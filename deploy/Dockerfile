@@ -3,6 +3,9 @@ FROM python:3.11-slim AS build
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/inkdex && /opt/inkdex/bin/pip install --no-cache-dir --constraint constraints.txt .
+# Any value leaves out what only `train` and `evaluate` need.
+ARG SLIM=""
+RUN if [ -n "$SLIM" ]; then /opt/inkdex/bin/pip uninstall --yes --requirement deploy/not-for-workers.txt; fi
 
 FROM python:3.11-slim
 # Debian's names for more of Tesseract's packs, such as "tesseract-ocr-kor tesseract-ocr-rus".

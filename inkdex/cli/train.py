@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from inkdex.cli import labelled, output
-from inkdex.errors import UsageError
+from inkdex.errors import InkdexError, UsageError
 from inkdex.settings import Settings
 from inkdex.terminal import plain, say
 
@@ -30,8 +30,12 @@ def train(
     import numpy as np
 
     from pipeline import model
-    from pipeline.training import grouper, verifier
     from pipeline.training.examples import Example
+
+    try:
+        from pipeline.training import grouper, verifier
+    except ModuleNotFoundError as error:
+        raise InkdexError(f"training needs {error.name}, which was taken out: install inkdex again") from None
 
     labels = [each for each in labelled.labels(folder, images, seed) if each.words is not None]
     if not any(each.words for each in labels):

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from pipeline.errors import SetupError
 from pipeline.evaluation.labels import Label, TrueWord
 
 FONT_PACKAGES = ("font_roboto", "font_source_sans_pro", "font_source_serif_pro", "font_fredoka_one")
@@ -50,7 +51,10 @@ def _saved(image: Image.Image, kind: str, **options: int) -> bytes:
 
 @cache
 def fonts() -> list[str]:
-    found = (each for package in FONT_PACKAGES for each in (files(package) / "files").iterdir())
+    try:
+        found = [each for package in FONT_PACKAGES for each in (files(package) / "files").iterdir()]
+    except ModuleNotFoundError as error:
+        raise SetupError(f"generated images need {error.name}, which was taken out: install inkdex again") from None
     return sorted(
         str(each)
         for each in found
