@@ -1,15 +1,16 @@
 PYTHON ?= python3
 
-# pip would compile on one core, and the libraries' own tests too.
+# pip would compile on one core, and the libraries' own tests too. CI compiles only what its tests import.
 define install
-@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("inkdex needs Python 3.11 or later: set PYTHON")'
+@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("inkdex needs Python 3.11 to 3.14: set PYTHON")'
+@$(PYTHON) -c 'import importlib.util as i, sys; i.find_spec("ensurepip") or sys.exit("this Python cannot make a .venv: run `apt-get install python3-venv`")'
 test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 .venv/bin/pip install --quiet --no-compile --constraint constraints.txt --editable $(1)
-@.venv/bin/python -W ignore -m compileall -qq -j0 -x '/tests?/' .venv/lib crawler db inkdex pipeline workers || true
+@test -n "$(CI)" || .venv/bin/python -W ignore -m compileall -qq -j0 -x '/tests?/' .venv/lib crawler db inkdex pipeline workers || true
 touch .venv/.installed
 endef
 
-.PHONY: install demo test lint model script-model calibration
+.PHONY: install demo test lint pins floors model script-model calibration
 
 install: .venv/.installed
 
@@ -33,13 +34,28 @@ calibration: install
 
 # Three at once even on two cores, since many tests wait for servers.
 test: .venv/.developing
-	.venv/bin/pytest --numprocesses 3 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= .venv/bin/pytest --numprocesses 3 --dist worksteal
 
 lint: .venv/.developing
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports --no-cache
+
+# Whether every supported Python and platform has a wheel of every pin.
+pins: .venv/bin/uv
+	.venv/bin/python .ci/pins.py
+
+# The tests, at the lowest versions that pyproject.toml allows. An older FastAPI's test client needs httpx.
+FLOORS = build/floors
+floors: .venv/bin/uv
+	.venv/bin/uv venv --quiet --clear --seed --python $(PYTHON) $(FLOORS)
+	.venv/bin/uv pip compile --quiet --python $(FLOORS) --resolution lowest-direct --extra formats pyproject.toml >$(FLOORS)/lowest.txt
+	.venv/bin/uv pip install --quiet --python $(FLOORS) --constraint $(FLOORS)/lowest.txt --editable '.[dev]' httpx
+	PYTHONDONTWRITEBYTECODE= $(FLOORS)/bin/pytest --numprocesses 3 --dist worksteal
+
+.venv/bin/uv: | .venv/.installed
+	.venv/bin/pip install --quiet uv
 
 .venv/.installed: pyproject.toml constraints.txt
 	$(call install,.)
