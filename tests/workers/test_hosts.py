@@ -66,7 +66,8 @@ def test_a_cluster_behind_pgbouncer_until_a_newer_release_upgrades_it(
 def test_a_lean_install_without_tesserocr_is_healthy_and_doctor_leaves_its_index_alone(without, site, tmp_path):
     def dump():
         with closing(sqlite3.connect(tmp_path / "home/index.db")) as connection:
-            return list(connection.iterdump())
+            tables = connection.execute("SELECT name FROM sqlite_master WHERE sql LIKE 'CREATE TABLE%'").fetchall()
+            return {name: connection.execute(f"SELECT * FROM {name}").fetchall() for (name,) in tables}
 
     listed = {line for line in NOT_FOR_WORKERS.read_text().splitlines() if line and not line.startswith("#")}
     modules = [name for name, of in packages_distributions().items() if set(map(canonicalize_name, of)) <= listed]

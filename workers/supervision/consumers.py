@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import asdict
 
 from redis import RedisError
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import SQLAlchemyError
 
 from pipeline.cores import ONE_THREAD, usable_cores
 from workers.config import CONFIG_VARIABLE, DOWNLOADS, PAGES, READS, RENDERS
@@ -40,7 +40,7 @@ class Consumers:
         """Raises once a newer release has upgraded the database, as these processes can then write nothing."""
         self._group.revive()
         if time.monotonic() >= self._schema_due_at:
-            with suppress(OperationalError):
+            with suppress(SQLAlchemyError):  # it may be away for a while
                 self._context.database.check_schema()
             self._schema_due_at = time.monotonic() + SCHEMA_SECONDS
         with suppress(RedisError):
