@@ -41,6 +41,8 @@ class Scheduler:
             *([(self.refresh_due, 0, 1), (self._forget, 0, 1)] if with_schedules else []),
         ]
         self._threads = [threading.Thread(target=self._repeat, args=each, daemon=True) for each in chores]
+        if database.read_only:
+            self._threads.clear()
 
     def __enter__(self) -> "Scheduler":
         for thread in self._threads:

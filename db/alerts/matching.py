@@ -39,7 +39,7 @@ class AlertHit(Hit):
 
 def catch_up(database: Database) -> None:
     """Try the alerts on every candidate that there is by now."""
-    while True:
+    while not database.read_only:
         with database.reading() as connection:
             waiting: dict[int, int] = dict(connection.execute(_OLDEST).all())
             if not waiting:

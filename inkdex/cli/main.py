@@ -61,6 +61,10 @@ def make_app(asked: str = "") -> typer.Typer:
 
 
 def main() -> None:
+    try:
+        installation.check(*installation.PACKAGES)
+    except ImportError as error:
+        sys.exit(f"inkdex: {error}")
     # Imports make many objects and no garbage. Collecting among them, also at exit, is a third of a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -14,7 +14,7 @@ def test_a_scheduled_site_s_new_banner_is_reported_once_and_the_old_one_is_found
     server = start("serve", "--port", "0", "--allow-private", "--workers", "1")
     address = eventually(lambda: re.search(r"http://\S+", server.log.read_text()))[0]
     complaints = []
-    page.on("pageerror", complaints.append)
+    page.on("pageerror", lambda error: complaints.append(error))
     page.on("console", lambda message: complaints.append(message.text))
 
     page.goto(address + "crawls")
