@@ -44,7 +44,7 @@ class Index(Crawling, Watching, Alerting):
 
     @explained()
     def copy_to(self, database_url: str, on_table: Callable[[str, int], None] = lambda name, rows: None) -> None:
-        """Copy all of this index, the frontier too, into an empty database."""
+        """Copy all of this index, its waiting URLs too, into an empty database."""
         from db import copying
 
         with closing(Database(database_url)) as target, self._database.reading() as source, target.writing() as into:

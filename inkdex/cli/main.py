@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 import inkdex
+from inkdex import installation
 from inkdex.cli.queries import QueryCommand
 from inkdex.errors import InkdexError, UsageError
 from inkdex.terminal import say
