@@ -130,6 +130,7 @@ unread_counts = Table(
     Column("script", Text, primary_key=True),  # empty where it could not be told
     Column("reader", Text, nullable=False),  # the image's, which says what language packs were tried
     Column("lines", Integer, nullable=False),
+    Index("unread_counts_newest", "script", "reader", "image_id"),
     sqlite_with_rowid=False,
 )
 

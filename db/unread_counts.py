@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, Connection, delete, func, select
 
+from db import tallies
 from db.schema import IMAGE, STATES, images, unread_counts, urls
 
 UNKNOWN_SCRIPT = ""  # a primary key cannot hold null
@@ -38,12 +39,11 @@ def totals(connection: Connection, *which: ColumnElement[bool]) -> tuple[int, li
 
     The total with the newest image comes first.
     """
-    rows = select(unread_counts)
-    if which:
-        # Naming every state lets the index of a site's URLs pass over its pages.
-        served = select(urls.c.image_id).where(*which, urls.c.state.in_(STATES), urls.c.kind == IMAGE)
-        rows = rows.where(unread_counts.c.image_id.in_(served))
-    chosen = rows.cte("chosen") if which else unread_counts
+    if not which:
+        return tallies.total(connection, tallies.PARTLY_READ), _totals_of_all(connection)
+    # Naming every state lets the index of a site's URLs pass over its pages.
+    served = select(urls.c.image_id).where(*which, urls.c.state.in_(STATES), urls.c.kind == IMAGE)
+    chosen = select(unread_counts).where(unread_counts.c.image_id.in_(served)).cte("chosen")
     sums = (
         select(
             chosen.c.script,
@@ -60,3 +60,15 @@ def totals(connection: Connection, *which: ColumnElement[bool]) -> tuple[int, li
     found = connection.execute(query.order_by(sums.c.newest.desc())).all()
     listed = [Total(row.script or None, row.reader, row.lines, row.images, row.sha256) for row in found]
     return found[0].image_count if found else 0, listed
+
+
+def _totals_of_all(connection: Connection) -> list[Total]:
+    lines, totals = tallies.of(connection, tallies.UNREAD_LINES), []
+    for (script, reader), count in tallies.of(connection, tallies.UNREAD_IMAGES).items():
+        alike = (unread_counts.c.script == script, unread_counts.c.reader == reader)
+        newest = select(func.max(unread_counts.c.image_id)).where(*alike).scalar_subquery()
+        if image := connection.execute(select(images.c.id, images.c.sha256).where(images.c.id == newest)).first():
+            totals.append(
+                (image.id, Total(script or None, reader, lines.get((script, reader), 0), count, image.sha256))
+            )
+    return [total for _, total in sorted(totals, key=lambda pair: -pair[0])]

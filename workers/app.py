@@ -7,10 +7,9 @@ from urllib.parse import quote
 from celery import Celery
 from kombu import Queue
 
-from workers.config import QUEUES, READS, Config
+from workers.config import QUEUES, READS, TASKS, Config
 from workers.redis import broker
 from workers.tasks import celery_tasks, probe
-from workers.tasks.celery_tasks import TASKS
 
 READER_KIB = 1_500_000  # a reading process that has grown past this is replaced after its task
 

@@ -6,6 +6,12 @@ from dataclasses import dataclass, field
 PAGES, DOWNLOADS, READS = NEEDED_QUEUES = ("pages", "downloads", "reads")
 RENDERS = "renders"  # a crawl ends without it too, and says what it missed
 QUEUES = (*NEEDED_QUEUES, RENDERS)
+TASKS = {
+    PAGES: "inkdex.fetch_pages",
+    DOWNLOADS: "inkdex.download_images",
+    READS: "inkdex.read_image",
+    RENDERS: "inkdex.render_pages",
+}
 LEAST_CACHE_BYTES = 2_000_000
 CONFIG_VARIABLE = "_INKDEX_WORKER_CONFIG"  # how a child gets its Config: arguments would show passwords to `ps`
 ABANDON = signal.SIGUSR2  # tells a child to drop its work and exit

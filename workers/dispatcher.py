@@ -6,22 +6,21 @@ import time
 import uuid
 from contextlib import suppress
 
-from celery import Celery
-from kombu.exceptions import OperationalError as BrokerError
 from redis import RedisError
 
+from db import tallies
 from db.ledger import leases, removal, renders
-from workers.config import DOWNLOADS, PAGES, READS, RENDERS
+from workers.config import DOWNLOADS, PAGES, READS, RENDERS, TASKS
 from workers.context import WorkerContext, outages_logged
-from workers.redis import broker
+from workers.redis import broker, messages
 from workers.redis.broker import Worker
 from workers.tasks import reading
-from workers.tasks.celery_tasks import TASKS
 
 log = logging.getLogger(__name__)
 
 WORK = {PAGES: leases.PAGE_LANES, DOWNLOADS: leases.IMAGE_LANES, READS: leases.READS, RENDERS: leases.RENDER_LANES}
-QUEUE_LENGTH = 128  # the frontier stays on disk: a queue holds only what bridges a few rounds
+# The work stays on disk: a queue holds only what bridges a few rounds.
+QUEUE_LENGTH, READS_A_READER = 128, 16
 SHORTEST_ROUND, LONGEST_ROUND = 0.05, 0.3
 CHORES_SECONDS = 2.0
 FIRST_RENDERER_SECONDS, LOST_RENDERER_SECONDS = 5, 30  # that pages wait for a worker with a browser, or for its return
@@ -37,16 +36,15 @@ return 1
 
 
 class Dispatcher(threading.Thread):
-    def __init__(self, context: WorkerContext, app: Celery, worker: Worker, alone: bool = False) -> None:
+    def __init__(self, context: WorkerContext, worker: Worker, alone: bool = False) -> None:
         super().__init__(name="dispatcher", daemon=True)
         self._context = context
-        self._app = app
         self._worker = worker
         self._token = uuid.uuid4().hex
         self._hold_leadership = context.redis.register_script(HOLD_LEADERSHIP)
         self._over = threading.Event()
         self._chores_at = 0.0
-        self._has_renderer = False
+        self._has_renderer, self._readers = False, 0
         self._renderer_expected_until = 0 if alone else time.monotonic() + FIRST_RENDERER_SECONDS
 
     def run(self) -> None:
@@ -55,8 +53,6 @@ class Dispatcher(threading.Thread):
             try:
                 with outages_logged():
                     rest = self._round()
-            except BrokerError as error:
-                log.warning("%s", error)
             except Exception:  # without a dispatcher nothing moves, so it outlives any fault
                 log.exception("dispatching")
             self._over.wait(rest)
@@ -78,7 +74,7 @@ class Dispatcher(threading.Thread):
         if chores_due:
             self._chores_at = time.monotonic() + CHORES_SECONDS
             broker.announce(client, self._worker)
-            self._look_for_renderer()
+            self._count_workers()
         if not self._hold_leadership([LEADER_KEY], [self._token, LEADER_MS]):
             return 1.0
         if not client.exists(EPOCH):  # a new or wiped Redis has none of the messages that were sent
@@ -90,12 +86,14 @@ class Dispatcher(threading.Thread):
         if not self._has_renderer:
             del lengths[RENDERS]
             self._do_without_browser()
-        sent = [
-            self._top_up(queue, QUEUE_LENGTH - each) for queue, each in lengths.items() if each <= QUEUE_LENGTH // 2
-        ]
+        is_draining = False
+        for queue, length in lengths.items():
+            most = max(QUEUE_LENGTH, READS_A_READER * self._readers * (queue == READS))
+            if length <= most // 2:
+                is_draining |= self._top_up(queue, most - length) >= most // 2
         if chores_due:
             self._tidy()
-        if max(sent, default=0) < QUEUE_LENGTH // 2:  # else workers are taking all that a round gives
+        if not is_draining:
             broker.await_nudge(client, LONGEST_ROUND)
         return SHORTEST_ROUND
 
@@ -106,13 +104,14 @@ class Dispatcher(threading.Thread):
         if not due or (queue == DOWNLOADS and context.spool.is_full()):
             return 0
         queued = context.database.write(leases.queue, WORK[queue], due, context.config.lease_seconds)
-        with self._app.producer_or_acquire() as producer:
-            for id_ in queued:
-                self._app.send_task(TASKS[queue], [id_], producer=producer)
+        messages.send(context.redis, queue, TASKS[queue], queued)
         return len(queued)
 
-    def _look_for_renderer(self) -> bool:
-        self._has_renderer = any(RENDERS in each.queues for each in broker.present_workers(self._context.redis))
+    def _count_workers(self) -> bool:
+        """Returns whether one of them renders."""
+        workers = broker.present_workers(self._context.redis)
+        self._has_renderer = any(RENDERS in each.queues for each in workers)
+        self._readers = sum(each.readers for each in workers)
         if self._has_renderer:
             self._renderer_expected_until = time.monotonic() + LOST_RENDERER_SECONDS
         return self._has_renderer
@@ -122,11 +121,13 @@ class Dispatcher(threading.Thread):
         database = self._context.database
         if time.monotonic() < self._renderer_expected_until:
             return
-        if (due := database.read(leases.due, WORK[RENDERS], QUEUE_LENGTH)) and not self._look_for_renderer():
+        if (due := database.read(leases.due, WORK[RENDERS], QUEUE_LENGTH)) and not self._count_workers():
             database.write(renders.let_all_go, due)
 
     def _tidy(self) -> None:
         context = self._context
         if strays := context.database.read(removal.sweepable):
             context.database.write(removal.sweep, strays)
+        if context.database.read(tallies.are_scattered):
+            context.database.write(tallies.fold)
         context.drop_unawaited(context.spool.older_than(context.config.lease_seconds))  # left by a crash

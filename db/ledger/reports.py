@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, case, exists, func, or_, select
 
+from db import tallies
 from db.ledger.seeding import NO_BROWSER, STOPPED, in_crawl
 from db.schema import (
     DONE,
@@ -16,11 +17,10 @@ from db.schema import (
     PAGE,
     PENDING,
     SKIPPED,
+    STATES,
     appearances,
     crawl_sites,
     crawls,
-    gone_images,
-    images,
     sites,
     urls,
 )
@@ -71,14 +71,16 @@ def recent_crawls(connection: Connection, limit: int, only: int | None) -> list[
 def counts(connection: Connection, *which: ColumnElement[bool]) -> tuple[Counts, Counts]:
     """Of pages, and of image URLs."""
     query = select(urls.c.state, urls.c.kind, func.count()).where(*which).group_by(urls.c.state, urls.c.kind)
-    rows = connection.execute(query).all()
-    pages, image_urls = (Counts(**{state: n for state, kind, n in rows if kind == of}) for of in (PAGE, IMAGE))
+    if which:
+        found = {(kind, state): count for state, kind, count in connection.execute(query)}
+    else:
+        found = tallies.of(connection, tallies.URLS)
+    pages, image_urls = (Counts(**{state: found.get((kind, state), 0) for state in STATES}) for kind in (PAGE, IMAGE))
     return pages, image_urls
 
 
 def image_count(connection: Connection) -> int:
-    stored, gone = (select(func.count()).select_from(each).scalar_subquery() for each in (images, gone_images))
-    return connection.execute(select(stored - gone)).scalar_one()
+    return tallies.total(connection, tallies.IMAGES)
 
 
 def is_finished(connection: Connection, crawl_id: int | None) -> bool:

@@ -1,4 +1,4 @@
-"""The networks as published, run by ONNX Runtime. That is slower, and is for platforms that OpenVINO has no wheel for."""
+"""The networks as published, run by ONNX Runtime. That is slower, but installs where OpenVINO does not."""
 
 import os
 from collections.abc import Sequence

@@ -88,7 +88,7 @@ class LetterNetwork:
 
 
 def _softmax(logits: NDArray[np.float32]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """For each step, its best class, the probability of that and of a space; and the steps and classes that came near."""
+    """For each step, its best class, the probability of that and of a space; and where which classes came near."""
     best = logits.argmax(axis=1)
     peak = logits[np.arange(len(best)), best]
     steps, rivals = np.divmod(np.flatnonzero(logits > peak[:, None] - NEGLIGIBLE), logits.shape[1])

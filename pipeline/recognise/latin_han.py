@@ -19,12 +19,13 @@ GLANCE_HEIGHT, GLANCE_STRETCH, GLANCE_TRIM = 40, 1.0, 0.04
 # A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
 QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
 MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
-SURE_LETTER = 0.75  # a quick look with a letter below this is followed by a close one
+SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
-SHORT = 5  # line heights; in a photograph, a glance at a shorter line saves little and costs words
-LONGEST_PIECE, LONGEST_PACK = 30, 26  # line heights
+SHORT = 10  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
+SURE_AT_A_GLANCE, SURE_ON_A_SIGN = 0.92, 0.98  # of each letter
+LONGEST_PIECE, LONGEST_PACK = 30, 26  # line heights: of one line, and of several that are read side by side
 
 
 class LatinHanReader:
@@ -32,14 +33,9 @@ class LatinHanReader:
         self._network = cache(LetterNetwork)
 
     def glances(self, strips: Sequence[Strip], extract: Extractor) -> list[list[Look | Strip]]:
-        """Each line's pieces, as the tiny network reads them; a piece that is not for it stays a strip."""
+        """Each line's pieces, as the tiny network reads them; those of a vertical line stay strips."""
         lines = [pieces(strip.turned(1) if strip.is_vertical else strip, extract) for strip in strips]
-        wanted = [
-            part
-            for strip, parts in zip(strips, lines, strict=True)
-            for part in parts
-            if not strip.is_vertical and self.is_worth_a_glance(part)
-        ]
+        wanted = [part for strip, parts in zip(strips, lines, strict=True) if not strip.is_vertical for part in parts]
         seen = {id(look.line): look for pack in packs(wanted) for look in self._side_by_side(pack, extract)}
         return [[seen.get(id(part), part) for part in parts] for parts in lines]
 
@@ -49,7 +45,7 @@ class LatinHanReader:
             if isinstance(each, Look):
                 looks += self.checked(each)
             else:
-                looks.append(self._settled(self.upright(each, strip.is_vertical, extract)))
+                looks.append(self._settled(self.vertical(each, extract)))
         found = [
             word
             for look in looks
@@ -58,18 +54,16 @@ class LatinHanReader:
         ]
         return Attempt(found, any(look.gaps if look.letters else look.line.length > look.line.height for look in looks))
 
-    def is_worth_a_glance(self, line: Strip) -> bool:
-        return line.picture[..., 0].size <= TINY_PIXELS or line.length >= SHORT * line.height
-
     def checked(self, glance: Look) -> list[Look]:
         """Side by side, they cover the line."""
         line, extract = glance.line, glance.extract
-        if not (stretches := doubtful_stretches(glance)):
+        is_sign = line.picture[..., 0].size > TINY_PIXELS and line.length < SHORT * line.height
+        if not (stretches := doubtful_stretches(glance, SURE_ON_A_SIGN if is_sign else SURE_AT_A_GLANCE)):
             return [glance]
         if sum(end - start for start, end in stretches) > MOST_STRETCH:
-            return [self._settled(self._quick(line, extract), glance)]
+            return [self._settled(self.quick(line, extract), glance)]
         looks = [glance.part(start, end) for start, end in pairwise([0, *chain(*stretches), 1])]
-        looks[1::2] = [self._settled(self._quick(doubted.line, extract), doubted) for doubted in looks[1::2]]
+        looks[1::2] = [self._settled(self.quick(doubted.line, extract), doubted) for doubted in looks[1::2]]
         return looks
 
     def _side_by_side(self, lines: Sequence[Strip], extract: Extractor) -> Iterator[Look]:
@@ -84,10 +78,11 @@ class LatinHanReader:
         ):
             yield Look(line, strip, crop, backed_by_lexicon(without_faint_spaces(letters)), extract)
 
-    def upright(self, line: Strip, was_vertical: bool, extract: Extractor) -> Look:
-        look = self._quick(line, extract)
-        if was_vertical and (look.confidence < UPRIGHT or len(look.letters) < 3):
-            return max(look, *(self._quick(line.turned(quarters), extract) for quarters in (2, 3)), key=_worth)
+    def vertical(self, line: Strip, extract: Extractor) -> Look:
+        """`line` has been turned to lie level, and may belong another way up."""
+        look = self.quick(line, extract)
+        if look.confidence < UPRIGHT or len(look.letters) < 3:
+            return max(look, *(self.quick(line.turned(quarters), extract) for quarters in (2, 3)), key=_worth)
         return look
 
     def _settled(self, look: Look, glance: Look | None = None) -> Look:
@@ -101,7 +96,7 @@ class LatinHanReader:
         crop = _crop(fitted, HEIGHT, 1)
         return max(look, Look(look.line, fitted, crop, self._network("small")(crop), look.extract), key=_worth)
 
-    def _quick(self, line: Strip, extract: Extractor) -> Look:
+    def quick(self, line: Strip, extract: Extractor) -> Look:
         trimmed = line.part(0, QUICK_TRIM, 1, 1 - QUICK_TRIM)
         crop = _crop(trimmed, QUICK_HEIGHT, QUICK_STRETCH)
         return Look(line, trimmed, crop, self._network("small")(crop), extract)

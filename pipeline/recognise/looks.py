@@ -15,7 +15,7 @@ from pipeline.recognise.strip import Strip
 from pipeline.recognise.words import SURE_SPACE
 from pipeline.stages import Extractor, Pixels
 
-SURE_LETTER, SURE_SIGN = 0.92, 0.6
+SURE_SIGN = 0.6  # of punctuation
 BEYOND_PLAIN = re.compile(
     r"[^\x00-\xbf\u2010-\u21ff\u25a0-\u2606]"
 )  # ASCII, and the usual marks, currencies, arrows and bullets
@@ -105,12 +105,12 @@ def _is_word(text: str) -> bool:
     return lexicon.is_word(text) if len(text) > 2 else bool(SHORT_WORD.fullmatch(text))
 
 
-def doubtful_stretches(look: Look) -> list[tuple[float, float]]:
+def doubtful_stretches(look: Look, sure_letter: float) -> list[tuple[float, float]]:
     """From the space before each doubt to the space after it, as shares of the line's length."""
     pairs = pairwise(look.letters)
     spaces = [0.0, *((one.place + other.place) / 2 for one, other in pairs if other.space_before >= CLEAR_SPACE), 1.0]
     stretches: list[tuple[float, float]] = []
-    for doubt in sorted(_doubts(look)):
+    for doubt in sorted(_doubts(look, sure_letter)):
         start = max((each for each in spaces if each < doubt), default=0.0)
         end = min((each for each in spaces if each > doubt), default=1.0)
         if stretches and (start - stretches[-1][1]) * look.line.length < APART * look.line.height:
@@ -119,12 +119,12 @@ def doubtful_stretches(look: Look) -> list[tuple[float, float]]:
     return stretches
 
 
-def _doubts(look: Look) -> list[float]:
+def _doubts(look: Look, sure_letter: float) -> list[float]:
     """A character that may stand for one that the network lacks puts the whole line in doubt."""
     letters = look.letters
     if not letters or BEYOND_PLAIN.search(look.text):
         return [0, *(each.place for each in letters), 1]
-    least = SURE_LETTER if len(letters) > 2 else 0  # one or two unsure letters are a shape, and are dropped later
+    least = sure_letter if len(letters) > 2 else 0  # one or two unsure letters are a shape, and are dropped later
     doubts = [each.place for each in letters if each.confidence < (least if each.text.isalnum() else SURE_SIGN)]
     for one, other in pairwise(letters):
         if DOUBTFUL_SPACE[0] < other.space_before < DOUBTFUL_SPACE[1] and (one.text + other.text).isalnum():

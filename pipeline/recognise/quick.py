@@ -15,12 +15,9 @@ MOSTLY_PLAIN = 0.3  # of the lines' length: in such a picture, no other script i
 
 
 class GlanceReader(LatinHanReader):
-    def is_worth_a_glance(self, line: Strip) -> bool:
-        return True
-
-    def upright(self, line: Strip, was_vertical: bool, extract: Extractor) -> Look:
-        """A short vertical line is mostly an icon or one letter, and is tried only one way up."""
-        return super().upright(line, was_vertical and line.length > 2.5 * line.height, extract)
+    def vertical(self, line: Strip, extract: Extractor) -> Look:
+        """A short one is mostly an icon or one letter, and is tried only one way up."""
+        return super().vertical(line, extract) if line.length > 2.5 * line.height else self.quick(line, extract)
 
     def checked(self, glance: Look) -> list[Look]:
         han = sum(is_wide(each.text) and each.confidence > SURE_HAN for each in glance.letters)

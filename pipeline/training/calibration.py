@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from random import Random
 from typing import Any, get_args
 
+import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
@@ -16,10 +17,12 @@ from pipeline.training import generated
 from pipeline.training.multiscript import painting
 
 LINES, LINE_WIDTH = 600, 256
-PICTURES, PICTURE_SIZE = 200, (352, 256)
+PICTURES, PICTURE_SIZE = 300, (352, 256)
+MORE_PHOTOS = ("astronaut.png", "coins.png", "horse.png", "hubble_deep_field.jpg", "text.png")
 LEAST_CHANNELS = 96
-# By their numbers in the published files. The tiny detector's body is too narrow to gain.
-DETECTOR_BODY, DETECTOR_HEAD = range(8, 64), 82
+# By their numbers in the published files. Rounding in the small detector's first and last blocks loses curved text,
+# and the tiny one's body is too narrow to gain.
+DETECTOR_BODY, DETECTOR_HEAD = (*range(19, 46), *range(54, 64)), 82
 LATIN = generated.LETTERS + "       0123456789.,:!?$%&/-'"
 CJK = "".join(map(chr, [*range(0x3041, 0x3097), *range(0x30A1, 0x30F7), *range(0x4E00, 0x9FA0, 25)]))
 
@@ -34,8 +37,24 @@ def main(han_font: str) -> None:
 
 
 def _pictures() -> Iterator[Pixels]:
+    """Turned, bent and laid over photographs. What these never excite in a network is cut off in real pictures."""
+    random = np.random.default_rng(0)
+    photos = [np.asarray(generated.photo(name)) for name in (*generated.PHOTOS, *MORE_PHOTOS)]
     for label in generated.labels(PICTURES, seed=0):
-        yield np.asarray(Image.open(io.BytesIO(label.image)).convert("RGB").resize(PICTURE_SIZE))
+        assert isinstance(label.image, bytes)
+        banner = _warped(np.asarray(Image.open(io.BytesIO(label.image)).convert("RGB")), random)
+        photo = _warped(photos[random.integers(len(photos))], random)
+        cover = cv2.resize(random.normal(random.uniform(-1, 2), 3, (3, 4)), PICTURE_SIZE).clip(0, 1)[..., None]
+        mixed = (cover * banner + (1 - cover) * photo - 128) * random.uniform(0.6, 1.8) + random.normal(128, 25, 3)
+        yield mixed[..., random.permutation(3)].clip(0, 255).astype(np.uint8)
+
+
+def _warped(picture: Pixels, random: np.random.Generator) -> Pixels:
+    across, down = np.meshgrid(*(np.arange(side) - side / 2 for side in PICTURE_SIZE))
+    turn = random.normal(0, random.choice((0.02, 0.3, 1.5))) + random.choice((0, 0.004)) * across
+    places = (across + 1j * down) * np.exp(1j * turn + random.uniform(-1.2, 1))
+    maps = (places.real + picture.shape[1] / 2, places.imag + len(picture) / 2)
+    return cv2.remap(picture, *(each.astype(np.float32) for each in maps), cv2.INTER_LINEAR, None, cv2.BORDER_WRAP)
 
 
 def _lines(han_font: str) -> Iterator[Pixels]:

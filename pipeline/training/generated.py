@@ -63,7 +63,7 @@ def fonts() -> list[str]:
 
 
 @cache
-def _photo(name: str) -> Image.Image:
+def photo(name: str) -> Image.Image:
     return Image.open(io.BytesIO((files("skimage") / "data" / name).read_bytes())).convert("RGB")
 
 
@@ -76,9 +76,9 @@ def _colour(random: np.random.Generator) -> tuple[int, ...]:
 def _ground(random: np.random.Generator, width: int, height: int) -> Image.Image:
     kind = random.random()
     if kind < 0.35:
-        photo = _photo(PHOTOS[random.integers(len(PHOTOS))])
-        x, y = (int(random.integers(side // 3)) for side in photo.size)
-        return photo.resize((width, height), box=(x, y, photo.width, photo.height))
+        whole = photo(PHOTOS[random.integers(len(PHOTOS))])
+        x, y = (int(random.integers(side // 3)) for side in whole.size)
+        return whole.resize((width, height), box=(x, y, whole.width, whole.height))
     if kind < 0.6:
         corners = np.array([_colour(random) for _ in range(4)], np.uint8).reshape(2, 2, 3)
         return Image.fromarray(cv2.resize(corners, (width, height)))

@@ -6,17 +6,14 @@ import socket
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING
 
 from crawler.rendering.locate import find_browser
 from workers.config import READS, RENDERS, Config
 from workers.context import WorkerContext
+from workers.dispatcher import Dispatcher
 from workers.redis.broker import Worker
 from workers.supervision.consumers import Consumers
 from workers.supervision.processes import ProcessGroup
-
-if TYPE_CHECKING:
-    from workers.dispatcher import Dispatcher
 
 TEND_SECONDS = 0.25
 GRACE_SECONDS = 25  # inside the 30 s that Kubernetes gives; what is left then is handed on by its lease
@@ -41,13 +38,10 @@ def serve(context: WorkerContext, queues: Sequence[str], readers: int, stop: thr
             group.end(consumers.names, signal.SIGTERM, GRACE_SECONDS)
 
 
-def start_dispatcher(context: WorkerContext, queues: Sequence[str], readers: int, alone: bool = False) -> "Dispatcher":
+def start_dispatcher(context: WorkerContext, queues: Sequence[str], readers: int, alone: bool = False) -> Dispatcher:
     """One that is `alone` waits for no other worker to appear."""
-    from workers.app import make_app  # Celery is slow to load, so the consumers are started before it
-    from workers.dispatcher import Dispatcher
-
     name = f"{socket.gethostname()}:{os.getpid()}"
     worker = Worker(name, servable(queues, context.config), readers if READS in queues else 0)
-    dispatcher = Dispatcher(context, make_app(context.config), worker, alone)
+    dispatcher = Dispatcher(context, worker, alone)
     dispatcher.start()
     return dispatcher

@@ -14,7 +14,7 @@ from celery import Task, shared_task, signals
 from celery.worker.request import Request
 
 from db.ledger.leases import IMAGE_LANES, PAGE_LANES, RENDER_LANES
-from workers.config import DOWNLOADS, PAGES, READS, RENDERS
+from workers.config import DOWNLOADS, PAGES, READS, RENDERS, TASKS
 from workers.context import WorkerContext, outages_logged
 from workers.redis import broker
 from workers.redis.broker import LostRead
@@ -22,13 +22,6 @@ from workers.tasks import reading
 
 if TYPE_CHECKING:
     from workers.tasks.fetching import Fetcher
-
-TASKS = {
-    PAGES: "inkdex.fetch_pages",
-    DOWNLOADS: "inkdex.download_images",
-    READS: "inkdex.read_image",
-    RENDERS: "inkdex.render_pages",
-}
 
 
 class _TaskContext(WorkerContext):
