@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import closing
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import TypeVar
 
 from redis import RedisError
 
@@ -22,6 +23,8 @@ from inkdex.faults import explained
 from inkdex.settings import Settings
 from workers.tasks.archive import index_archive
 from workers.tasks.folders import index_folder
+
+T = TypeVar("T")
 
 REDIS_SECONDS = 60  # for another process to start the embedded server
 SHOW_SECONDS = 1
@@ -47,9 +50,10 @@ class Feeder:
         except ValueError as error:
             raise BadArchive(f"cannot index {path}: {error}") from error
 
-    def folder(self, crawl_id: int, path: Path, refresh: bool) -> None:
+    def folder(self, crawl_id: int, path: Path, refresh: bool) -> int:
+        """Returns how many files it has."""
         progress.close_crawls(self._context.database, at_or_under(sites.c.origin, uri_of(path)), but=crawl_id)
-        self._feed(lambda: index_folder(self._context, crawl_id, path, refresh, self._wait))
+        return self._feed(lambda: index_folder(self._context, crawl_id, path, refresh, self._wait))
 
     def known_folders(self, refresh: bool) -> list[Path]:
         """Go on with unfinished folders or, with `refresh`, revisit all. Returns those that are not here."""
@@ -62,13 +66,13 @@ class Feeder:
                     absent.append(path)
         return absent
 
-    def _feed(self, work: Callable[[], None]) -> None:
+    def _feed(self, work: Callable[[], T]) -> T:
         deadline = time.monotonic() + REDIS_SECONDS
         self._cluster.tend()
         while not self._cluster.backlog() and time.monotonic() < deadline:
             self._wait()
         try:
-            work()
+            return work()
         except RedisError as error:
             raise InkdexError(f"Redis went away ({error}): run the same command again") from error
 

@@ -31,8 +31,21 @@ class Status:
 
 @dataclass(frozen=True)
 class IndexStatus(Status):
+    """As `inkdex status --json` and the HTTP API give it."""
+
     distinct_images: int
     unread: Unread
+
+
+class StatusWithTotals(Status):
+    """As Python gets it. The totals are no fields, since programs go through the fields as the kinds of URL."""
+
+    def __init__(self, whole: IndexStatus) -> None:
+        super().__init__(whole.pages, whole.images)
+        self.distinct_images, self.unread = whole.distinct_images, whole.unread
+
+    def whole(self) -> IndexStatus:
+        return IndexStatus(self.pages, self.images, self.distinct_images, self.unread)
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def with_reading_flags(*left_out: str) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def run(**given: Any) -> None:
-            reading = ReadingFlags(**{flag.name: given.pop(flag.name) for flag in flags})
+            reading = ReadingFlags(**{flag.name: given.pop(flag.name, flag.default) for flag in flags})
             command(reading=reading, **given)
 
         own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]

@@ -30,7 +30,7 @@ def status(
         if watch:
             _watch(index, as_json)
         elif as_json:
-            print_json(asdict(index.status()))
+            print_json(asdict(index.status().whole()))
         else:
             now = index.status()
             print(f"{_table(now)}\n{counted(now.distinct_images, 'distinct image')} in the index.")
@@ -62,7 +62,7 @@ def _watch(index: "Index", as_json: bool) -> None:
         seconds_left = None if None in waits else round(max(filter(None, waits), default=0))
         live = {"per_second": per_second, "seconds_left": seconds_left, "backlog": backlog and asdict(backlog)}
         if as_json:
-            print_json(asdict(now) | live)
+            print_json(asdict(now.whole()) | live)
         else:
             console.clear()
             print(_table(now), "", *_live_lines(**live), *map(plain, now.unread.sentences), "", sep="\n", flush=True)

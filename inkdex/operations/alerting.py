@@ -80,7 +80,7 @@ class Alerting(Searching):
         matching.catch_up(self._database)
         within = [] if which is None else [alert_matches.c.alert_id == self._existing(which).id]
         found: list[AlertHit] = []
-        while room := min(CHECKED_AT_ONCE, CHECKED_AT_ONCE if limit is None else limit - len(found)):
+        while (room := CHECKED_AT_ONCE if limit is None else min(limit - len(found), CHECKED_AT_ONCE)) > 0:
             if not (batch := self._database.write(matching.check, room, *within)):
                 break
             found += batch

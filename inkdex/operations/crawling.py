@@ -24,7 +24,7 @@ from inkdex.errors import UsageError
 from inkdex.faults import explained
 from inkdex.intervals import Interval
 from inkdex.operations import Operations
-from inkdex.progress import IndexStatus, Report, Status
+from inkdex.progress import Report, Status, StatusWithTotals
 from inkdex.terminal import plain
 from inkdex.unread import Unread
 
@@ -144,14 +144,14 @@ class Crawling(Operations):
                 feeder.archive(crawl_id or 0, path)
             for _ in range(self.settings.max_attempts):
                 absent = feeder.known_folders(refresh) if crawl_id is None else []
-                for path in folders:
-                    feeder.folder(crawl_id or 0, path, refresh)
+                empty = [path for path in folders if not feeder.folder(crawl_id or 0, path, refresh)]
                 report = cluster.follow(crawl_id, on_progress)
                 if not self._database.read(files.any_lost, crawl_id):
                     break
         scheduler.settle_alerts(self.settings, self._database)
         scheduler.forget_old_past(self.settings, self._database)
-        notes = (f"The folder {path} is not on this machine, so it was left as it is." for path in absent)
+        notes = [f"The folder {path} is not on this machine, so it was left as it is." for path in absent]
+        notes += [f"There is no image file in {path}." for path in empty]
         return replace(report, remarks=(*report.remarks, *notes))
 
     @explained()
@@ -176,8 +176,8 @@ class Crawling(Operations):
         return self._database.write(seeding.stop, crawl_id)
 
     @explained()
-    def status(self, crawl_id: int | None = None) -> IndexStatus:
-        return self._database.read(progress.index_status, crawl_id)
+    def status(self, crawl_id: int | None = None) -> StatusWithTotals:
+        return StatusWithTotals(self._database.read(progress.index_status, crawl_id))
 
     @explained()
     def report(self, crawl_id: int | None = None) -> Report:

@@ -4,7 +4,6 @@ import shutil
 import tempfile
 import threading
 from pathlib import Path
-from typing import Any
 
 from fastapi import HTTPException, UploadFile
 from pydantic import Field
@@ -65,13 +64,13 @@ def read_image(index: Index, upload: ImageUpload) -> tuple[ReadingRecord, bytes]
     return record_of(outcome[0], upload.lang), outcome[1]
 
 
-def index_archive(index: Index, file: UploadFile | None, **options: Any) -> int:
+def index_archive(index: Index, upload: ArchiveUpload) -> int:
     """Returns the crawl's id once every image is on its way to a reader."""
-    if not (file and file.size):
+    if not upload.file.size:
         raise UsageError("the file is empty: choose a WARC, ARC or WACZ file")
-    crawl_id = index.seed((), trust_private_seeds=False, **options).crawl_id
+    crawl_id = index.seed((), trust_private_seeds=False, **upload.model_dump(exclude={"file"})).crawl_id
     with tempfile.TemporaryDirectory(prefix="inkdex-") as folder:
         with (path := Path(folder, "upload")).open("wb") as copy:
-            shutil.copyfileobj(file.file, copy)
+            shutil.copyfileobj(upload.file.file, copy)
         archive_apart(index.settings, crawl_id, path)
     return crawl_id

@@ -34,7 +34,7 @@ def reads(monkeypatch, capsys):
 
     def run(*readings, **options):
         monkeypatch.setattr(batch, "read_files", lambda *_: (each for each in readings))
-        read([Path(f"{number}.png") for number in range(len(readings))], **options)
+        read(paths=[f"{number}.png" for number in range(len(readings))], **options)
         return capsys.readouterr()
 
     return run

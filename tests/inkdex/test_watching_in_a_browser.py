@@ -21,6 +21,8 @@ def test_a_scheduled_site_s_new_banner_is_reported_once_and_the_old_one_is_found
     page.get_by_label("Pages, images or sitemaps").fill(seed)
     page.get_by_text("Login").click()
     page.get_by_label("Cookies").fill("member=1")
+    page.get_by_text("Reading", exact=True).click()
+    page.locator("[name=method]").select_option("classic")
     page.get_by_role("button", name="Start crawling").click()
     expect(page.get_by_role("status")).to_have_text("Finished", timeout=90_000)
     assert site.requests("/")[0].headers["Cookie"] == "member=1"
@@ -63,6 +65,8 @@ def test_a_scheduled_site_s_new_banner_is_reported_once_and_the_old_one_is_found
         dataTransfer.items.add(new File([new Uint8Array(bytes)], "a.png"));
         document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
     }"""
+    page.get_by_text("Reading", exact=True).click()
+    page.locator("[name=method]").select_option("classic")
     page.evaluate(drop, list(png("Dropped in")))
     expect(page.locator("#text")).to_have_text("Dropped in", timeout=60_000)
 

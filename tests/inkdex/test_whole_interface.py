@@ -29,9 +29,10 @@ def index():
 
 def test_a_folder_is_crawled_by_the_command(tmp_path):
     (tmp_path / "pictures").mkdir()
+    (tmp_path / "empty").mkdir()
     (tmp_path / "pictures/a.png").write_bytes(png("Local words"))
-    (report,) = json_lines("crawl", "pictures", "--method", "classic", "--workers", "1", cwd=tmp_path)
-    assert (report["images"]["done"], report["finished"]) == (1, True)
+    (report,) = json_lines("crawl", "pictures", "empty", "--method", "classic", "--workers", "1", cwd=tmp_path)
+    assert (report["images"]["done"], report["remarks"]) == (1, ["There is no image file in empty."])
     with Index() as index:
         assert index.search("local")[0].image_urls == ((tmp_path / "pictures/a.png").as_uri(),)
 
@@ -157,7 +158,7 @@ def test_uploads_have_the_crawl_s_limits(monkeypatch, redis_server):
         assert [upload("read", data)[0] for data in (b"", bytes(60_000), bytes(200_000))] == [400, 413, 413]
         status, text = upload("read", declaring(12_000, 12_000))
         assert (status, "pixels" in text) == (400, True)
-        status, text = upload("archives", b"junk")
-        assert (status, "no WARC" in text, "/tmp" in text) == (400, True, False)
+        page = client.post("/crawls/archives", files={"file": ("a", b"junk")})
+        assert (page.status_code, "no WARC" in page.text, "/tmp" in page.text) == (400, True, False)
         assert upload("archives", record("https://a.example/a.png", png("Archived")))[0] == 201
         assert (index.status().images.pending, index.cluster().backlog().spool_images) == (1, 1)

@@ -16,18 +16,19 @@ from workers.context import WorkerContext
 from workers.redis.spool import digest
 
 
-def index_folder(context: WorkerContext, crawl_id: int, root: Path, refresh: bool, wait: Callable[[], None]) -> None:
+def index_folder(context: WorkerContext, crawl_id: int, root: Path, refresh: bool, wait: Callable[[], None]) -> int:
     """Send the files that are not indexed yet and, with `refresh`, those that changed; deleted ones become the past.
 
-    `wait` is called for as long as the spool has no room.
+    `wait` is called for as long as the spool has no room. Returns how many files there are.
     """
     database, plan = context.database, context.plan(crawl_id)
     site_id = database.write(seeding.adopt_files, crawl_id, uri_of(root))
     missing = database.read(files.known, uri_of(root))
     room = None if plan.budget.images is None else plan.budget.images - len(missing)
     untouched: list[int] = []
-    is_cut_short = False
+    count, is_cut_short = 0, False
     for found in files_in(root):
+        count += 1
         known = missing.pop(uri := uri_of(found.path), None)
         if found.error:  # what is inside may well be there still
             missing = {other: each for other, each in missing.items() if not other.startswith(f"{uri}/")}
@@ -45,6 +46,7 @@ def index_folder(context: WorkerContext, crawl_id: int, root: Path, refresh: boo
         database.write(budgets.mark_spent, site_id, IMAGE)
     for batch in frontier.batches(each.id for each in missing.values() if refresh or each.state != DONE):
         database.write(removal.retire, batch)
+    return count
 
 
 def _send(context: WorkerContext, crawl_id: int, site_id: int, found: Found, wait: Callable[[], None]) -> None:

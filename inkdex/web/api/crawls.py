@@ -43,7 +43,7 @@ def new_archive(
     index: TheIndex, asked: Annotated[uploads.ArchiveUpload, Form(media_type="multipart/form-data")]
 ) -> Report:
     """Index an uploaded WARC, ARC or WACZ file. This answers once all its images are on their way to the readers."""
-    return index.report(uploads.index_archive(index, asked.file, **asked.model_dump(exclude={"file"})))
+    return index.report(uploads.index_archive(index, asked))
 
 
 @router.get("/crawls", tags=["Crawls"])

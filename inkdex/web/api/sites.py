@@ -84,7 +84,7 @@ def remove(index: TheIndex, asked: Removal) -> Changed:
 @router.get("/status", tags=["Index"])
 def status(index: TheIndex) -> IndexStatus:
     """Pages and images by state, and the lines that could not be read, over all crawls."""
-    return index.status()
+    return index.status().whole()
 
 
 @router.get("/errors", tags=["Index"])

@@ -24,7 +24,6 @@ CRAWLS_LISTED, PROBLEMS_LISTED = 10, 100
 class CrawlForm(Choices):
     urls: str = ""
     file: UploadFile | None = None
-    archive: UploadFile | None = None
     header_lines: str = ""
     cookie: str = ""
 
@@ -49,13 +48,17 @@ def new_crawl(request: Request, index: TheIndex, form: Annotated[CrawlForm, Form
     return RedirectResponse(f"/crawls/{planted.crawl_id}?bad={planted.bad_seed_count}".removesuffix("?bad=0"), 303)
 
 
-@router.post("/archives")
-def new_archive(request: Request, index: TheIndex, form: Annotated[CrawlForm, Form()]) -> Response:
+@router.get("/crawls/archives")
+def archives(request: Request) -> Response:
+    return page(request, "archive.html", form=Reader(), error=None)
+
+
+@router.post("/crawls/archives")
+def new_archive(request: Request, index: TheIndex, form: Annotated[uploads.ArchiveUpload, Form()]) -> Response:
     try:
-        options = form.model_dump(include={*Reader.model_fields, "include", "exclude"})
-        return RedirectResponse(f"/crawls/{uploads.index_archive(index, form.archive, **options)}", 303)
+        return RedirectResponse(f"/crawls/{uploads.index_archive(index, form)}", 303)
     except UsageError as error:
-        return _crawls_page(request, index, form, str(error))
+        return page(request, "archive.html", 400, form=form, error=str(error))
 
 
 @router.get("/crawls/{crawl_id}")
