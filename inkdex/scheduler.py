@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 TICK_SECONDS = 1.0
 CPU_SHARE = 0.02  # of one core, for trying alerts: the more there are, the more images each try covers
+CPU_CREDIT = 0.4  # seconds of that share that may be saved up, as for loading word lists
 SITES_A_TICK = 100
 STOP_SECONDS = 10  # for a message that is on its way
 LONGEST_RETRY = 10  # seconds that a command waits to try a target again; a later try is left to the next one
@@ -35,11 +36,9 @@ class Scheduler:
         self._settings, self._database = settings, database
         self._stop = threading.Event()
         first = TICK_SECONDS if with_schedules else 30 * TICK_SECONDS  # a short crawl settles all at its end
-        chores: list[tuple[Callable[[], None], float, float]] = [
-            (self._try_alerts, first, CPU_SHARE),
-            (self._deliver, first, 1),
-            *([(self.refresh_due, 0, 1), (self._forget, 0, 1)] if with_schedules else []),
-        ]
+        self._credit, self._credited_at = CPU_CREDIT if with_schedules else 0.0, time.monotonic()
+        chores: list[tuple[Callable[[], None], float]] = [(self._try_alerts, first), (self._deliver, first)]
+        chores += [(self.refresh_due, 0), (self._forget, 0)] if with_schedules else []
         self._threads = [threading.Thread(target=self._repeat, args=each, daemon=True) for each in chores]
         if database.read_only:
             self._threads.clear()
@@ -55,18 +54,21 @@ class Scheduler:
         for thread in self._threads:
             thread.join(max(deadline - time.monotonic(), 0))
 
-    def _repeat(self, chore: Callable[[], None], rest: float, share: float) -> None:
+    def _repeat(self, chore: Callable[[], None], rest: float) -> None:
         while not self._stop.wait(rest):
-            began = time.thread_time()
             try:
                 with outages_logged():
                     chore()
             except Exception:  # nothing else would do this work, so it outlives any fault
                 log.exception("scheduling")
-            rest = max(TICK_SECONDS, (time.thread_time() - began) / share if share < 1 else 0)
+            rest = TICK_SECONDS
 
     def _try_alerts(self) -> None:
-        matching.catch_up(self._database)
+        now, began = time.monotonic(), time.thread_time()
+        self._credit, self._credited_at = min(self._credit + (now - self._credited_at) * CPU_SHARE, CPU_CREDIT), now
+        if self._credit > 0:
+            matching.catch_up(self._database)
+            self._credit -= time.thread_time() - began
 
     def _deliver(self) -> None:
         deliver_due(self._database, self._settings.cluster(), self._stop)

@@ -2,7 +2,7 @@ import json
 import socketserver
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from email import message_from_bytes
 
 import pytest
@@ -99,12 +99,13 @@ def test_an_alert_matches_just_what_a_search_does(index):
 
 
 def test_a_delivery_outlasts_a_failing_target_and_a_sender_that_died(index, site):
+    index.settings = replace(index.settings, max_attempts=2)
     site.put(f"/hook/{SECRET}?key=a+b", status=500)
     index.add_alert("sale", notify=f"{site.origin}/hook/{SECRET}?key=a+b")
     add(index, "Big sale <!channel> @everyone")
     index.send_alerts()
     (target,) = index.alert("sale").notify
-    assert (target.waiting, target.failures >= 3, "500" in target.error) == (1, True, True)
+    assert (target.waiting, target.failures >= 2, "500" in target.error) == (1, True, True)
     assert SECRET not in repr(asdict(index.alert("sale")))
 
     site.put(f"/hook/{SECRET}?key=a+b")

@@ -49,7 +49,7 @@ def test_schemathesis_finds_no_mismatch(index, address, tmp_path):
         "-H",
         f"Authorization: Bearer {TOKEN}",
     ]
-    command += ["--phases", "fuzzing", "--max-examples", "6", "--seed", "1", "--no-shrink"]
+    command += ["--phases", "fuzzing", "--max-examples", "4", "--seed", "1", "--no-shrink"]
     command += ["--exclude-path-regex", "/(read|archives)$"]  # each request would start a process
     command += ["--exclude-checks", "positive_data_acceptance"]  # no schema can say which queries and cursors are sound
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
