@@ -1,12 +1,15 @@
-"""How much saved alerts slow indexing: the same folder of banners with none and with many, in alternating rounds.
+"""How much saved alerts slow indexing: the same folder of banners with none and with many.
 
-It counts the CPU time of the command and all its workers, so other work on the machine matters little.
+The two crawls of a round run at once on one core, so that whatever slows the machine slows both. What is compared is
+the CPU time of each command with all its workers.
 """
 
 import argparse
-import resource
+import os
 import shutil
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from importlib.resources import files
@@ -38,17 +41,17 @@ def main() -> None:
         draw_banners(folder / "banners", words, given.images)
         for count in (0, given.alerts):
             save_alerts(folder / f"with-{count}", words, count)
-        seconds: dict[int, list[float]] = {0: [], given.alerts: []}
-        for number in range(given.rounds):
-            for count in sorted(seconds, reverse=number % 2 == 1):
-                home = shutil.copytree(folder / f"with-{count}", folder / f"run-{count}-{number}")
-                seconds[count].append(cpu_seconds_to_index(folder / "banners", home))
-        found, alone = try_alerts_again(folder / f"run-{given.alerts}-0")
-    harness.print_heading("Alerts", "CPU seconds, each round", "Median", "Ratio")
-    for count, times in seconds.items():
-        median = statistics.median(times)
-        rounds = ", ".join(f"{each:.2f}" for each in times)
-        harness.print_row(count, rounds, f"{median:.2f}", f"{median / statistics.median(seconds[0]):.3f}")
+        harness.print_heading("Round", "CPU seconds, no alerts", f"With {given.alerts:,}", "Ratio")
+        ratios = []
+        for number in range(1, given.rounds + 1):
+            homes = [
+                shutil.copytree(folder / f"with-{each}", folder / f"{number}-{each}") for each in (0, given.alerts)
+            ]
+            without, with_alerts = cpu_seconds_to_index(folder / "banners", homes)
+            ratios.append(with_alerts / without)
+            harness.print_row(number, f"{without:.2f}", f"{with_alerts:.2f}", f"{ratios[-1]:.3f}")
+        found, alone = try_alerts_again(homes[1])
+    harness.print_row("Median", "", "", f"{statistics.median(ratios):.3f}")
     print(f"\nTrying the alerts on all {given.images} images takes {alone:.2f} s by itself, and finds {found} matches.")
 
 
@@ -72,13 +75,13 @@ def save_alerts(home: Path, words: list[str], count: int) -> None:
             index.add_alert(KINDS[number % len(KINDS)].format(first, second, brand), name=str(number))
 
 
-def cpu_seconds_to_index(banners: Path, home: Path) -> float:
-    def spent() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    before = spent()
-    harness.run([*harness.INKDEX, "crawl", banners, "--workers", 1], settings={"INKDEX_HOME": home})
-    return spent() - before
+def cpu_seconds_to_index(banners: Path, homes: list[Path]) -> list[float]:
+    command, core = [*harness.INKDEX, "crawl", banners, "--workers", 1], [min(os.sched_getaffinity(0))]
+    crawls = [harness.launch(command, core, {"INKDEX_HOME": home}, subprocess.DEVNULL) for home in homes]
+    ended = [os.wait4(crawl.pid, 0) for crawl in crawls]
+    if any(status for _, status, _ in ended):
+        sys.exit("a crawl failed")
+    return [usage.ru_utime + usage.ru_stime for _, _, usage in ended]
 
 
 def try_alerts_again(home: Path) -> tuple[int, float]:
