@@ -16,7 +16,7 @@ PATIENCE = 300
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", default=sys.executable, help="a Python that has Scrapy installed")
-    parser.add_argument("--pages", type=int, default=80, help="on each host")
+    parser.add_argument("--pages", type=int, default=25, help="on each host")
     parser.add_argument("--delay", type=float, default=0.25)
     given = parser.parse_args()
     harness.print_heading("Crawler", "Pages", "Pages a second", "Shortest gap, ms", "Gaps under the delay")

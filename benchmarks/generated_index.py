@@ -68,7 +68,9 @@ def build(databases: Sequence[Database], size: int) -> None:
         connections = [stack.enter_context(database.writing()) for database in databases]
         for connection in connections:
             if connection.dialect.name == "postgresql":
-                connection.exec_driver_sql("SET LOCAL session_replication_role = replica")  # no foreign-key checks
+                connection.exec_driver_sql(
+                    "SET LOCAL session_replication_role = replica"
+                )  # no foreign keys or triggers
                 connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
         for start in range(0, size, BATCH):
             lines = dict(enumerate(language.images(min(BATCH, size - start)), start + 1))

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
 
-HOSTS, STALLING = 50, 3
+HOSTS, STALLING = 150, 3
 LATENCY = 0.1
 LINKS, PARAGRAPHS = 40, 60
 

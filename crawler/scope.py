@@ -101,5 +101,7 @@ def _parameters(query: str) -> set[str]:
 
 def is_trap(url: str) -> bool:
     """A path such as /a/a/a/a, which a relative link makes longer at every step. Numbers may repeat."""
+    if url.count("/") < 3 + MOST_REPEATS:
+        return False
     segments = [segment for segment in url.partition("?")[0].split("/")[3:] if segment and not segment.isdigit()]
     return len(segments) > MOST_REPEATS and max(Counter(segments).values()) > MOST_REPEATS

@@ -11,6 +11,8 @@ CREDENTIALS = re.compile(r"(?<=//)[^/]*@")
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 ASCII = "".join(map(chr, range(128)))
 _IN_FRAGMENT = "".join(each for each in ASCII[33:127] if each not in '"<>`')
+PLAIN_PATH = re.compile(r"/(?:[A-Za-z0-9_~-][A-Za-z0-9_~.-]*(?:/|\Z))*")
+PLAIN_ORIGIN = re.compile(r"https?://[^/@]+(?=/)")
 ROUTE = re.compile(r"(?:!/?|/)[^/]")
 
 
@@ -23,7 +25,11 @@ class OtherScheme(BadUrl):
 
 
 def normalise(text: str, base: str | None = None, encoding: str = "utf-8") -> str:
-    """The absolute http or https URL, without fragment or credentials. `encoding` is that of the page naming it."""
+    """The absolute http or https URL, without fragment or credentials. `base` is normalised, and `encoding` is that
+    of the page naming it.
+    """
+    if base and PLAIN_PATH.fullmatch(text) and (site := PLAIN_ORIGIN.match(base)):  # most links, and needs no parser
+        return site[0] + text
     if not text.isascii():
         text = _with_encoded_query(UNSTORABLE.sub("\ufffd", text), encoding)
     try:

@@ -1,6 +1,7 @@
 """Visiting one URL, from robots.txt to its outcome."""
 
 import json
+import threading
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
@@ -15,6 +16,7 @@ from crawler.http.resources import Resources
 from crawler.outcomes import Failed, Kind, Outcome, Page, Scripts, Skipped, Target, Unchanged, Validators
 from crawler.parsing import content
 from crawler.parsing.content import Stylesheet
+from crawler.parsing.sitemaps import GZIP
 from crawler.rules import AUTO, NEVER, Rules
 
 ACCEPT = {
@@ -22,6 +24,7 @@ ACCEPT = {
     "image": "image/webp,image/png,image/jpeg,image/svg+xml,image/*;q=0.8,*/*;q=0.5",
 }
 STYLESHEET_SECONDS, FAILED_STYLESHEET_SECONDS = 3600, 60
+QUICK_BYTES = 500_000  # a larger page would keep the others waiting
 
 WillRender = Callable[[Scripts], bool]
 
@@ -33,6 +36,9 @@ class Visitor:
         self.fetcher = Fetcher(rate_limiter, cache)
         self.resources = Resources(self.fetcher, cache)
         self._cache = cache
+        # lxml gives up the interpreter lock at every tag, and SQLite at every row. When threads on several cores
+        # take it in turn that often, a page costs twice the CPU. So they do that work one at a time.
+        self.computing = threading.Lock()
 
     def visit(self, target: Target, rules: Rules, will_render: WillRender = lambda scripts: True) -> Outcome:
         return self._outcome(VisitContext(target, rules), will_render, rules.limits.redirects)
@@ -66,7 +72,11 @@ class Visitor:
     def interpret(self, reply: Reply, visit: VisitContext) -> Outcome:
         target = visit.target
         sitemaps = self.fetcher.robots_of(urls.origin(reply.url), visit).sitemaps if target.seed else ()
-        outcome = content.interpret(reply, target, visit.rules, partial(self.stylesheet, visit), sitemaps)
+        if len(reply.body) > QUICK_BYTES or reply.body.startswith(GZIP):
+            outcome = content.interpret(reply, target, visit.rules, partial(self.stylesheet, visit), sitemaps)
+        else:
+            with self.computing:
+                outcome = content.interpret(reply, target, visit.rules, partial(self._meanwhile, visit), sitemaps)
         route = urls.route_of(target.url)
         return replace(outcome, url=outcome.url + route) if route and isinstance(outcome, Page) else outcome
 
@@ -78,6 +88,14 @@ class Visitor:
             self._cache.put(key, kept, STYLESHEET_SECONDS if sheet else FAILED_STYLESHEET_SECONDS)
         fields = json.loads(kept)
         return fields and Stylesheet(**fields)
+
+    def _meanwhile(self, visit: VisitContext, url: str) -> Stylesheet | None:
+        """Gets a stylesheet, and lets other threads compute while it waits."""
+        self.computing.release()
+        try:
+            return self.stylesheet(visit, url)
+        finally:
+            self.computing.acquire()
 
     def _outcome(self, visit: VisitContext, will_render: WillRender, refreshes: int) -> Outcome:
         target, rules = visit.target, visit.rules

@@ -223,7 +223,7 @@ def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows
 
 def upsert(connection: Connection, table: Table) -> Any:
     """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
-    return _insert(connection.dialect.name, table)
+    return insert_in(connection.dialect.name, table)
 
 
 def insert_new(connection: Connection, table: Table) -> Any:
@@ -231,13 +231,13 @@ def insert_new(connection: Connection, table: Table) -> Any:
     return _insert_new(connection.dialect.name, table)
 
 
-def _insert(dialect: str, table: Table) -> Any:
+def insert_in(dialect: str, table: Table) -> Any:
     return importlib.import_module(f"sqlalchemy.dialects.{dialect}").insert(table)
 
 
 @cache
 def _insert_new(dialect: str, table: Table) -> Any:
-    return _insert(dialect, table).on_conflict_do_nothing()
+    return insert_in(dialect, table).on_conflict_do_nothing()
 
 
 def describe(error: exc.DBAPIError) -> str:

@@ -3,11 +3,12 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, select, update
 
-from db.database import insert_new, upsert
+from db.database import insert_in, insert_new
 from db.ledger import budgets, fallbacks, frontier, past, removal, visits
 from db.ledger.budgets import Budget
 from db.ledger.frontier import NO_VALIDATORS, Entry, key_of
@@ -122,18 +123,22 @@ def _places(source_id: int, content: Content, ids: dict[bytes, int]) -> dict[tup
     return shown
 
 
+@cache  # building it costs more than running it
+def _showing(dialect: str) -> Any:
+    insert = insert_in(dialect, appearances)
+    return insert.on_conflict_do_update(  # a page's own word replaces a sitemap's, never the other way round
+        index_elements=["page_id", "url_id"],
+        set_={name: insert.excluded[name] for name in ("source_id", "alt", "alt_tokens", "role")},
+        where=insert.excluded.source_id == insert.excluded.page_id,
+    )
+
+
 def _show(connection: Connection, source_id: int, content: Content, shown: dict[tuple[int, int], Shown]) -> None:
     before = set() if content.partial else set(connection.scalars(_UNSHOW, {"page": source_id}))
     if shown:
-        insert = upsert(connection, appearances)
-        insert = insert.on_conflict_do_update(  # a page's own word replaces a sitemap's, never the other way round
-            index_elements=["page_id", "url_id"],
-            set_={name: insert.excluded[name] for name in ("source_id", "alt", "alt_tokens", "role")},
-            where=insert.excluded.source_id == insert.excluded.page_id,
-        )
         rows = [
             {"page_id": page, "url_id": url, "source_id": source_id, "alt": image.alt, "role": image.role}
             for (page, url), image in shown.items()
         ]
-        connection.execute(insert, rows)
+        connection.execute(_showing(connection.dialect.name), rows)
     removal.mark_strays(connection, before - {url_id for _, url_id in shown})

@@ -31,19 +31,19 @@ class Network(Protocol):
 
 def detector(size: Size) -> Network:
     """From a picture to one plane of logits."""
-    return _runtime().detector(size)
+    return runtime().detector(size)
 
 
 def recogniser(size: Size) -> tuple[Network, Floats | None]:
     """From a line to a row of features for each step along it; and the last layer, with a row of weights for each
     class and its bias at the end. Without that layer, the features are the classes' logits.
     """
-    return _runtime().recogniser(size)
+    return runtime().recogniser(size)
 
 
 def multiscript() -> Network:
     """From a line to the logits of each step's glyph, followed by those of its script."""
-    return _runtime().multiscript()
+    return runtime().multiscript()
 
 
 def as_input(picture: Pixels, width: int) -> Floats:
@@ -55,7 +55,7 @@ def as_input(picture: Pixels, width: int) -> Floats:
 
 
 @cache
-def _runtime() -> Any:
+def runtime() -> Any:
     return importlib.import_module(
         "pipeline.networks.compiled" if importlib.util.find_spec("openvino") else "pipeline.networks.fallback"
     )

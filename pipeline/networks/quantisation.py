@@ -44,8 +44,6 @@ def _in_bytes(node: Any, low: Floats, high: Floats, mean: Floats) -> Any:
     levels = np.rint(scaled / unit)
     # So that rounding leaves the mean output as it was.
     bias = (weights * _along(mean) - levels * unit * _along((mean - low) / step + least)).sum(axis=(1, 2, 3))
-    if least:  # for signed input, oneDNN halves the weights where there is no VNNI
-        levels, unit = levels * 2, unit / 2
     kernel = ops.multiply(ops.convert(ops.constant(levels.astype(np.int8)), np.float32), unit)
     return ops.add(like(node, _rounded(node.input_value(0), low, high, least), kernel), _along(bias))
 

@@ -32,10 +32,8 @@ class NeuralRecogniser:
     one proves another script. From then on it goes first in that picture.
     """
 
-    latin_han_reader = LatinHanReader
-
-    def __init__(self, lang: str = "eng") -> None:
-        self._latin_han, self._multiscript = self.latin_han_reader(), cache(MultiscriptReader)
+    def __init__(self, lang: str = "eng", latin_han: LatinHanReader | None = None) -> None:
+        self._latin_han, self._multiscript = latin_han or LatinHanReader(), cache(MultiscriptReader)
         self._hints = {script: HINT for script, packs in PACKS_OF.items() if set(packs) & set(lang.split("+"))}
 
     def __call__(self, picture: Pixels, lines: Sequence[Line], extract: Extractor) -> Sequence[Sequence[Word]]:

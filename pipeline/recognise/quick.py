@@ -26,7 +26,8 @@ class GlanceReader(LatinHanReader):
 
 
 class QuickRecogniser(NeuralRecogniser):
-    latin_han_reader = GlanceReader
+    def __init__(self, lang: str = "eng") -> None:
+        super().__init__(lang, GlanceReader())
 
     def proven_scripts(self, readings: Sequence[LineReading], readers: Readers) -> set[str]:
         for place in range(len(readings)):

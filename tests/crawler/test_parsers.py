@@ -2,6 +2,7 @@ import io
 from contextlib import suppress
 from urllib.parse import urljoin
 
+import ada_url
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -125,3 +126,9 @@ def test_a_site_is_its_host_and_www_twin_with_subdomains_on_request():
         url: tuple(scope.is_on_site(url, "https://a.example", subdomains=wide) for wide in (False, True))
         for url in expected
     } == expected
+
+
+@given(st.text("/a.Z_~-%9 \\\n", max_size=9), st.sampled_from(["http://h.example/a/b?c", "https://[::1]:8443/"]))
+def test_a_path_from_the_root_is_resolved_as_the_url_standard_says(path, base):
+    assume(not path.lstrip("\n").startswith(("/", "\\")))
+    assert urls.normalise(f"/{path}", base) == ada_url.join_url(base, f"/{path}")

@@ -351,3 +351,9 @@ def test_drawn_japanese_columns_are_read_from_the_right():
         for down, character in enumerate(text):
             pen.text((200 - 42 * across, 80 + 30 * down), character, "black", face, anchor="mm")
     assert "".join(inkdex.read(image).text.split()) == "今日の天気" + "".join(columns)
+
+
+def test_a_letter_that_was_also_read_at_the_end_of_a_word_is_no_word_of_its_own():
+    column, lone = Word("無料でお届け", (239, 86, 267, 249), 0.97), Word("無", (239, 75, 263, 95), 0.97)
+    assert without_doubles([(lone,), (column,)]) == [(column,)]
+    assert len(without_doubles([(replace(lone, text="送"),), (column,)])) == 2

@@ -15,6 +15,7 @@ from pipeline.methods import METHODS, STAGES, Recipe
 from pipeline.recognise import words
 from pipeline.stages import Line, Region
 from tests.pictures import CJK_FONT, font, png, text_image
+from tests.scripts import line_image
 
 WIDE_FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
 IN_PROCESS = [name for name in STAGES["recogniser"] if name != "pytesseract"]
@@ -209,3 +210,11 @@ def test_reading_opens_no_network_connection(monkeypatch):
     monkeypatch.delenv("CI", raising=False)  # under which OpenVINO would keep quiet by itself
     done = subprocess.run([sys.executable, "-c", NO_NETWORK], input=png("Offline"), capture_output=True, check=True)
     assert done.stdout == b"Offline []\n"
+
+
+@pytest.mark.parametrize(
+    "text", ["Free delivery today", "Большая распродажа обуви", "新しいお茶をお届け", "全场包邮优惠"]
+)
+def test_the_fast_method_reads_other_scripts_too(text):
+    image = line_image(text, WIDE_FONT if text < "\u3000" else CJK_FONT)
+    assert inkdex.read(image, method="fast").text == text

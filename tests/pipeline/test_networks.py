@@ -5,41 +5,112 @@ import pytest
 from scipy.special import expit, softmax
 
 from pipeline import memory
-from pipeline.networks import models, quantisation
-from pipeline.recognise import lexicon
+from pipeline.localise.neural import NeuralLocaliser
+from pipeline.methods import Recipe
+from pipeline.networks import cache, compiled, fallback, files, graphs, models, quantisation
+from pipeline.networks.runtime import openvino
+from pipeline.reader import Reader
+from pipeline.recognise import ctc, lexicon
+from pipeline.recognise.latin_han import LatinHanReader
+from pipeline.recognise.multiscript import MultiscriptReader
 from tests.pictures import text_image
+from tests.scripts import line_image
+
+TEXTS = ["Same result", "$19.95 only", "MIXED case"]
 
 
-def as_published(size, job, picture):
-    return models.Network(lambda: models.load(size, job))(picture, picture.shape[1])
+def line_of(text, height=48, **colours):
+    return np.asarray(text_image(text, size=(192, height), at=(8, (height - 36) // 2), **colours))
+
+
+def run(graph, picture):
+    return compiled.Network(lambda: compiled.compiled(graph))(picture, picture.shape[1])
+
+
+def logits(features, layer):
+    return features @ layer[:, :-1].T + layer[:, -1]
+
+
+def codes(scores):
+    return [code for code, _ in groupby(scores.argmax(axis=1)) if code]
 
 
 @pytest.mark.parametrize("size", ["tiny", "small"])
 def test_the_cheaper_graphs_give_what_the_published_ones_do(size):
-    page, line = (np.asarray(text_image("Same result", size=(192, height), at=(8, 6))) for height in (96, 48))
-    assert expit(models.detector(size)(page, 192)) == pytest.approx(as_published(size, "det", page), abs=0.1)
-    body, weights, bias = models.recogniser_graph(size)
-    difference = softmax(models.Network(lambda: body)(line, 192) @ weights + bias, axis=1) - as_published(
-        size, "rec", line
-    )
-    assert np.abs(difference).max() < 0.1  # bf16 rounds
+    page, line = line_of("Same result", 96, ink="red", ground="lightblue"), line_of("Same result", ink="blue")
+    published = fallback.plain(files.published(size, "det"))(page, 192)
+    assert expit(run(compiled.detector_graph(size), page)) == pytest.approx(published, abs=0.01)
+    assert np.abs(expit(models.detector(size)(page, 192)) - published).mean() < 0.01 < published.mean()
+    ours = softmax(logits(run(compiled.recogniser_graph(size), line), models.recogniser(size)[1]), axis=1)
+    assert np.abs(ours - fallback.plain(files.published(size, "rec"))(line, 192)).max() < 0.01
 
 
-@pytest.mark.parametrize("text", ["Same result", "$19.95 only", "MIXED case"])
 @pytest.mark.parametrize("size", ["tiny", "small"])
-def test_eight_bits_give_the_letters_that_the_published_network_does(size, text):
-    line = np.asarray(text_image(text, size=(192, 48), at=(8, 6)))
-    body, weights, bias = models.recogniser_graph(size)
-    logits = models.Network(lambda: quantisation.quantised(body, size))(line, 192) @ weights + bias
-    ours, theirs = (
-        [code for code, _ in groupby(each.argmax(axis=1)) if code] for each in (logits, as_published(size, "rec", line))
+def test_eight_bits_give_the_letters_that_the_published_network_does(size):
+    (network, layer), published = models.recogniser(size), fallback.plain(files.published(size, "rec"))
+    for line in map(line_of, TEXTS):
+        ours = codes(logits(network(line, 192), layer))
+        assert len(ours) > 8 and ours == codes(published(line, 192))
+
+
+@pytest.mark.parametrize("side", [1, 3])
+def test_eight_bit_sums_are_exact_at_their_greatest_so_vnni_changes_nothing(side, monkeypatch, tmp_path):
+    """Without VNNI, the sum of two products is cut off at 16 bits. With it, every sum is exact."""
+    signs = np.array([1, -1] * 8, np.float32)[:, None, None, None]
+    features, pad = graphs.ops.parameter([1, 96, 5, 5], np.float32), [side // 2] * 2
+    convolution = graphs.ops.convolution(features, signs * np.ones((96, side, side), "f"), [1, 1], pad, pad, [1, 1])
+    convolution.set_friendly_name("sum")
+    monkeypatch.setattr(quantisation, "RANGES", tmp_path / "ranges.npz")
+    np.savez(quantisation.RANGES, **{"test sum": np.array([[0], [1], [0.5]]).repeat(96, axis=1)})
+    model = quantisation.quantised(
+        openvino.Model([graphs.ops.relu(convolution * signs.reshape(1, -1, 1, 1))], [features]), "test"
     )
-    assert len(ours) > 8 and ours == theirs
+    sums = compiled.core().compile_model(model, "CPU", compiled.OPTIONS)(np.ones((1, 96, 5, 5), "f"))[0]
+    assert sums[0, :, 2, 2] == pytest.approx([96 * side**2] * 16, rel=0.002)
+    assert sums[0, :, 0, 0] == pytest.approx([96 * min(side, 2) ** 2] * 16, rel=0.002)
+
+
+def test_a_line_is_read_the_same_whatever_lies_beside_it():
+    network = ctc.LetterNetwork("tiny")
+    faint = line_of("faint words", 40, ink="#777", ground="#888")
+    neighbours = [line_of(TEXTS[0], 40), line_of(TEXTS[2], 40, ink="yellow", ground="navy")]
+    one, other = (network.side_by_side([each, faint, each])[1] for each in neighbours)
+    assert "".join(letter.text for letter in one) == "".join(letter.text for letter in other) == "faintwords"
+    assert [each.confidence for each in one] == pytest.approx([each.confidence for each in other], abs=0.02)
+
+
+def test_without_openvino_the_published_networks_read(monkeypatch):
+    monkeypatch.setattr(models, "runtime", lambda: fallback)
+    reader = Reader(Recipe())  # whose stages the tests share, so it gets its own
+    reader._localise, reader._recognise = NeuralLocaliser(), type(reader._recognise)("eng")
+    reader._recognise._latin_han, reader._recognise._multiscript = LatinHanReader(), MultiscriptReader
+    assert (
+        reader.read(text_image("Free delivery\non café orders", size=(320, 140))).text
+        == "Free delivery\non café orders"
+    )
+    assert reader.read(line_image("Большая распродажа")).text == "Большая распродажа"
+
+
+def test_the_cache_makes_again_what_is_damaged_or_outdated_and_needs_no_folder(monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    (source := tmp_path / "network.onnx").write_bytes(b"first")
+    made = iter([b"one", b"two", b"three", b"four", b"five"])
+
+    def kept(machine="this"):
+        return bytes(cache.kept("network", source, machine, lambda: next(made)))
+
+    assert kept() == kept() == b"one"
+    [file] = tmp_path.glob("cache/*/*/*")
+    file.write_bytes(b"owe" + file.read_bytes()[3:])
+    assert (kept(), kept(), kept("another")) == (b"two", b"two", b"three")
+    source.write_bytes(b"second")
+    assert kept() == b"four" and len(list(file.parent.iterdir())) == 2
+    monkeypatch.setenv("XDG_CACHE_HOME", str(source))
+    assert kept() == b"five"
 
 
 def test_a_network_that_is_made_to_forget_its_kernels_gives_the_same_again(monkeypatch):
-    line = np.asarray(text_image("Same result", size=(192, 48), at=(8, 6)))
-    network = models.recogniser("small")[0]
+    line, network = line_of("Same result"), models.recogniser("small")[0]
     before = network(line, 192).copy()
     monkeypatch.setattr(memory, "CEILING", 0)
     monkeypatch.setattr(memory, "MANY_SHAPES", 0)

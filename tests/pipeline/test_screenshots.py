@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import inkdex
-from pipeline.localise import word_shapes
+from pipeline.localise import screenshots, word_shapes
 from tests.pictures import DEJAVU, ROBOTO
 
 CANVASES = [(640, 400), (1280, 720), (1920, 1080), (1170, 2400), (2560, 1440)]
@@ -66,3 +66,20 @@ def test_rows_of_holes_are_no_word_shapes():
         ImageDraw.Draw(image).ellipse((x, 20, x + 6, 31), outline="black")
     ImageDraw.Draw(image).text((20, 60), "anchor basket candle", "black", ImageFont.truetype(ROBOTO, 14))
     assert {top > 50 for _, top, _, _ in word_shapes.find(np.asarray(image))} == {True}
+
+
+@pytest.mark.parametrize(("canvas", "size", "density", "polarity", "font_file"), CASES[:8])
+def test_the_fast_method_loses_no_line_either(canvas, size, density, polarity, font_file):
+    image, lines = screenshot(canvas, size, density, polarity, font_file)
+    read = inkdex.read(image, method="fast").text.splitlines()
+    assert [line for line in lines if not get_close_matches(line, read, cutoff=0.8)] == []
+
+
+def test_a_screenshot_is_cropped_to_all_that_is_drawn_on_it_however_faint():
+    image = Image.new("RGB", (1280, 720), "white")
+    draw = ImageDraw.Draw(image)
+    draw.rectangle((0, 0, 1279, 60), "navy")
+    draw.rectangle((300, 200, 400, 220), "black")
+    draw.rectangle((700, 500, 800, 520), (255, 255, 250))
+    assert screenshots.content(np.asarray(image)) == (300 - 24, 200 - 24, 801 + 24, 521 + 24)
+    assert screenshots.content(np.random.default_rng(0).integers(256, size=(720, 1280, 3), dtype=np.uint8)) is None

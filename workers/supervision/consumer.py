@@ -15,7 +15,7 @@ import psutil
 from workers.config import ABANDON, CONFIG_VARIABLE, READS, Config
 from workers.supervision import logs
 
-PRELOADED = ("pipeline.reader", "pipeline.localise.neural", "pipeline.recognise.hybrid")
+PRELOADED = ("pipeline.reader", "pipeline.localise.neural", "pipeline.recognise.hybrid", "db.index.perceptual_hash")
 
 
 def main(queues: str, concurrency: str) -> None:
@@ -29,6 +29,7 @@ def main(queues: str, concurrency: str) -> None:
     if queues == READS and sys.platform == "linux":  # once for all readers; macOS's libraries do not survive a fork
         for name in PRELOADED:
             importlib.import_module(name)
+        importlib.import_module("pipeline.networks.models").runtime()
     config = Config(**json.loads(os.environ.pop(CONFIG_VARIABLE)))
     warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle under root; messages are JSON only
     signals.setup_logging.connect(lambda **_: logs.configure(config.log_format), weak=False)

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from contextlib import nullcontext
 from dataclasses import replace
 
 from redis import RedisError
@@ -38,6 +39,7 @@ class Fetcher:
         self._visitor = Visitor(
             RedisRateLimiter(context.redis), RedisCache(context.redis, context.config.max_cache_bytes)
         )
+        self._storing = self._visitor.computing if self._database.engine.dialect.name == "sqlite" else nullcontext()
 
     def take_turn(self, work: Work, lane_id: int) -> None:
         lease = self._database.write(leases.claim, work, lane_id, self._config.lease_seconds)
@@ -64,7 +66,8 @@ class Fetcher:
         except RedisError:
             self._database.write(self._commit, lease, visit, Postponed(1.0), plan, False)
             raise
-        wanted, following = self._database.write(self._commit, lease, visit, outcome, plan, go_on)
+        with self._storing:
+            wanted, following = self._database.write(self._commit, lease, visit, outcome, plan, go_on)
         self._context.drop_unawaited({digest(data) for data in blobs} - wanted)
         return following
 

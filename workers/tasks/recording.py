@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import Connection
@@ -33,6 +34,11 @@ def entry_for(kind: str, url: str, depth: int = 0, refusal: str | None = None, *
     return Entry(kind, url, urls.origin(url), urls.host(url), depth, refusal, **more)
 
 
+@lru_cache(20_000)  # a site's pages share most of their links
+def _link_entry(url: str, depth: int, low_priority: bool) -> Entry:
+    return entry_for(PAGE, url, depth, low_priority=low_priority)
+
+
 def template_of(scripts: Scripts) -> str:
     return renders.SHELL * scripts.build_the_page + scripts.template
 
@@ -45,7 +51,7 @@ def bytes_of(outcome: Outcome) -> list[bytes]:
 
 def content_of(page: Page) -> Content:
     entries = [
-        *(entry_for(PAGE, link.url, link.depth, low_priority=link.low_priority) for link in page.links),
+        *(_link_entry(link.url, link.depth, link.low_priority) for link in page.links),
         *(
             Entry(IMAGE, each.url)
             if each.url.startswith("data:")
