@@ -20,23 +20,24 @@ def check(cluster: Cluster, image: bytes, text: str, plan: Plan) -> None:
     """Raises unless a worker of each queue uses this database, and a reader can store `text` for the image."""
     context = cluster.context
     seconds = LEASES_TO_WAIT * context.config.lease_seconds
-    deadline = time.monotonic() + seconds
 
-    def wait(what: str) -> None:
-        if time.monotonic() > deadline:
+    def wait(what: str, since: float) -> None:
+        if time.monotonic() > since + seconds:
             log = "its log" if cluster.settings.redis_url else cluster.settings.home / "workers.log"
             raise InkdexError(f"{what} gave no answer in {seconds:g} s: see {log}")
         cluster.tend()
         time.sleep(POLL_SECONDS)
 
+    began = time.monotonic()
     while not cluster.backlog():
-        wait("the queue server")
+        wait("the queue server", began)
     try:
-        with closing(make_app(context.config)) as app:
-            keys = {queue: probe.send(app, queue, image, plan, seconds) for queue in NEEDED_QUEUES}
-        for queue, key in keys.items():
+        for queue in NEEDED_QUEUES:
+            with closing(make_app(context.config)) as app:
+                key = probe.send(app, queue, image, plan, seconds)
+            sent = time.monotonic()
             while not (answer := probe.take_answer(context.redis, key)):
-                wait(f"the worker for {queue}")
+                wait(f"the worker for {queue}", sent)
             if fault := answer.fault or _fault(answer, context.database.identity(), text if queue == READS else None):
                 raise InkdexError(f"the worker for {queue} on {answer.machine} cannot work: {fault}")
     except (BrokerError, RedisError) as error:
