@@ -1,11 +1,12 @@
 PYTHON ?= python3
+INSTALL ?= .venv/bin/pip install --no-compile
 
 # pip would compile on one core, and the libraries' own tests too. CI compiles only what its tests import.
 define install
 @$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("inkdex needs Python 3.11 to 3.14: set PYTHON")'
 @$(PYTHON) -c 'import importlib.util as i, sys; i.find_spec("ensurepip") or sys.exit("this Python cannot make a .venv: run `apt-get install python3-venv`")'
 test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-.venv/bin/pip install --quiet --no-compile --constraint constraints.txt --editable $(1)
+$(INSTALL) --quiet --constraint constraints.txt --editable $(1)
 @test -n "$(CI)" || .venv/bin/python -W ignore -m compileall -qq -j0 -x '/tests?/' .venv/lib crawler db inkdex pipeline workers || true
 touch .venv/.installed
 endef
@@ -43,7 +44,7 @@ lint: .venv/.developing
 	.venv/bin/lint-imports --no-cache
 
 # Whether every supported Python and platform has a wheel of every pin.
-pins: .venv/bin/uv
+pins: install .venv/bin/uv
 	.venv/bin/python .ci/pins.py
 
 # The tests, at the lowest versions that pyproject.toml allows. An older FastAPI's test client needs httpx.
@@ -54,7 +55,8 @@ floors: .venv/bin/uv
 	.venv/bin/uv pip install --quiet --python $(FLOORS) --constraint $(FLOORS)/lowest.txt --editable '.[dev]' httpx
 	PYTHONDONTWRITEBYTECODE= $(FLOORS)/bin/pytest --numprocesses 3 --dist worksteal
 
-.venv/bin/uv: | .venv/.installed
+.venv/bin/uv:
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	.venv/bin/pip install --quiet uv
 
 .venv/.installed: pyproject.toml constraints.txt
