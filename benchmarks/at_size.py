@@ -18,7 +18,8 @@ from db.database import Database, among
 from db.ledger import reports, seeding
 from db.schema import reads
 from inkdex.index import Index
-from inkdex.web.app import make_app
+from inkdex.web import guard
+from inkdex.web.app import create_app
 from tests.running import RedisServer
 from workers.config import READS
 from workers.dispatcher import Dispatcher
@@ -52,7 +53,7 @@ def counting(name: str, index: Index, count: int) -> None:
     database = index.cluster().context.database
     database.write(_fill, count)
     assert index.status().pages.total + index.status().images.total == count
-    with TestClient(make_app(index), base_url="http://127.0.0.1") as client:
+    with TestClient(create_app(index, guard.Access()), base_url="http://127.0.0.1") as client:
         asked = {"`Index.status`": index.status, "`/metrics`": lambda: client.get("/metrics").raise_for_status()}
         for measure, ask in asked.items():
             harness.print_row(name, f"{measure}, {count:,} URLs", f"{median(_timed(ask) for _ in range(20)):.0f} ms")
@@ -81,9 +82,8 @@ def _fill(connection: Connection, count: int) -> None:
 
 
 def _numbers(count: int) -> str:
-    return (
-        f"(WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up WHERE n < {count}) SELECT n FROM up) AS up"
-    )
+    steps = f"SELECT 1 UNION ALL SELECT n + 1 FROM up WHERE n < {count}"
+    return f"(WITH RECURSIVE up(n) AS ({steps}) SELECT n FROM up) AS numbers"
 
 
 def dispatching(name: str, index: Index, database_url: str, redis_url: str) -> None:

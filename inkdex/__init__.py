@@ -6,9 +6,13 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from inkdex import installation
 from inkdex.errors import InkdexError, UsageError
-from pipeline.errors import SetupError, UnreadableImage
-from pipeline.results import Reading, UnreadLine, Word
+
+installation.check("pipeline")
+
+from pipeline.errors import SetupError, UnreadableImage  # noqa: E402
+from pipeline.results import Reading, UnreadLine, Word  # noqa: E402
 
 if TYPE_CHECKING:
     from inkdex.index import Index
@@ -33,4 +37,5 @@ _LAZY = {"Index": "inkdex.index", "read": "inkdex.reading"}
 def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'inkdex' has no attribute {name!r}")
+    installation.check(*(installation.FOR_READING if name == "read" else installation.PACKAGES))
     return getattr(importlib.import_module(_LAZY[name]), name)

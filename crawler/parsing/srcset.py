@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 SPACE = " \t\n\r\f"
 URL = re.compile(rf"[{SPACE},]*([^{SPACE}]*)")
-DESCRIPTORS = re.compile(r"(?:[^,(]|\([^)]*\)?)*+")
+DESCRIPTORS = re.compile(r"(?:[^,(]|\([^)]*\)?|(?!))*+")
 SIZE = re.compile(r"(?<![\w.])(\d{1,9}(?:\.\d+)?|\.\d+)([wx])\b")
 PLAIN_WIDTH = 500.0  # what 1x counts as, where widths and densities meet
 

@@ -13,7 +13,7 @@ from crawler.seeds.seed import FULL_URL, Entry, bad_seed, looks_like_host
 from crawler.seeds.tables import cell_entries, is_url_heading
 
 MOST_DEPTH, MOST_DOUBTFUL, LONGEST_TOKEN = 200, 10_000, 5_000_000
-STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+STRING = r'"(?:[^"\\\n]++|\\.|(?!))*+"'
 TOKEN = re.compile(
     rf"[ \t,]*+(?:(?P<key>{STRING})[ \t]*+:|(?P<string>{STRING})(?=[ \t]*+(?:[,\]}}\n]|\Z))|(?P<line>\n)"
     r"|(?P<open>[\[{])|(?P<close>[\]}])|(?P<other>(?:-?\d[\d.eE+-]*+|true|false|null|NaN)(?=[\s,\]}]|\Z)|[\x1e\ufeff]"

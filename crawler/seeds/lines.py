@@ -8,7 +8,7 @@ from crawler.seeds.decoding import LONGEST_LINE, Line
 from crawler.seeds.seed import FULL_URL, WRAPPING, Entry, bad_seed, looks_like_host, looks_like_url
 
 # Nearly every line is one of these two, which need none of the care below.
-_URL = r"[\w.:-]++(?://[\w.:-]++)?+(?:[/?](?:[\w./:?=&%#~+@-]++|[,;](?=\w)(?!(?i:http|www)|[\w-]++\.[a-z])|\([\w%-]*+\))*+)?+"
+_URL = r"[\w.:-]++(?://[\w.:-]++|(?!))?+(?:[/?](?:[\w./:?=&%#~+@-]++|[,;](?=\w)(?!(?i:http|www)|[\w-]++\.[a-z])|\([\w%-]*+\)|(?!))*+|(?!))?+"
 ONE_WORD = re.compile(_URL, re.ASCII)
 URL_AND_TITLE = re.compile(rf"(?=https?://)({_URL})(?<!:)[ \t]++[A-Z][^.:/&\]]*+", re.ASCII)
 COMMENT = re.compile(r"\s#(?!!?/)")
@@ -16,7 +16,7 @@ BLANK = WRAPPING + "\x1a"
 FENCE = re.compile(r"```\w*\s*")
 BULLET = re.compile(r"(?:(?:[-*+•>]|\d{1,9}[.)]|\[[ xX]\])\s+)*")
 LINK_TARGET = re.compile(
-    r"""\]\(\s*+(?:<([^<>]*+)>|((?:\\.|[^\s()\\]|\((?:[^\s()]|\([^\s()]*+\))*+\))*+))(?:\s++(?:"[^"]*+"|'[^']*+'))?\s*+\)"""
+    r"""\]\(\s*+(?:<([^<>]*+)>|((?:\\.|[^\s()\\]|\((?:[^\s()]|\([^\s()]*+\)|(?!))*+\)|(?!))*+))(?:\s++(?:"[^"]*+"|'[^']*+'))?\s*+\)"""
 )
 LINK_TEXT = re.compile(r"\[[^\[\]\0]*+\0")
 ESCAPE = re.compile(r"\\([!-/:-@\[-`{-~])")

@@ -24,10 +24,10 @@ NOT_LISTS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|SQLite format|bplist0": "an image or a database, not a list",
 }
 JSON = re.compile(
-    r"""(?:(?:```|//\s|#).*+\s++)*+\x1e?(?:\{\s*["}]|(?!\[[^\[\]{]*\]\()(?:\[\s*)+(?:["{\]]|(?:-?\d+|null)\s*,|\Z))"""
+    r"""(?:(?:```|//\s|#).*+\s++|(?!))*+\x1e?(?:\{\s*["}]|(?!\[[^\[\]{]*\]\()(?:\[\s*)+(?:["{\]]|(?:-?\d+|null)\s*,|\Z))"""
 )
 FIRST_TAG = re.compile(
-    r"(?:\s*+<(?:\?[^>]*+|!--.*?--)>)*+\s*+<(?:!doctype\s+)?(?:\w+:)?([a-z][\w-]*)[\s>]", re.I | re.S
+    r"(?:\s*+<(?:\?[^>]*+|!--.*?--)>|(?!))*+\s*+<(?:!doctype\s+)?(?:\w+:)?([a-z][\w-]*)[\s>]", re.I | re.S
 )
 HTML_ROOTS = ("html", "netscape-bookmark-file-1")
 HTML_TAGS = re.compile(r"head|body|meta|title|base|link|style|h[1-6]|d[lt]|[uo]l|li|a|p|div|span|table|img|br|pre|nav")

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 import inkdex
+from inkdex import installation
 from inkdex.cli.queries import QueryCommand
 from inkdex.errors import InkdexError, UsageError
 from inkdex.terminal import say
@@ -61,6 +62,10 @@ def make_app(asked: str = "") -> typer.Typer:
 
 
 def main() -> None:
+    try:
+        installation.check(*installation.PACKAGES)
+    except ImportError as error:
+        sys.exit(f"inkdex: {error}")
     # Imports make many objects and no garbage. Collecting among them, also at exit, is a third of a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -56,13 +56,14 @@ def create_app(index: Index, access: guard.Access, workers: int | None = None) -
 async def _at_work(index: Index, cluster: Cluster) -> AsyncIterator[None]:
     """Schedules and alerts and, with no cluster to do the rest, the workers."""
     with ExitStack() as stack:
-        if not index.settings.redis_url:
+        if cluster.is_embedded:
             stop = threading.Event()
             thread = threading.Thread(target=cluster.serve, args=(QUEUES, stop), name="embedded workers", daemon=True)
             thread.start()
             stack.callback(thread.join)
             stack.callback(stop.set)
-        stack.enter_context(index.scheduler())
+        if not cluster.context.database.read_only:
+            stack.enter_context(index.scheduler())
         yield
 
 

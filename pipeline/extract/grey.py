@@ -6,7 +6,7 @@ import numpy as np
 from pipeline.colour import principal_axis
 from pipeline.stages import Extractor, Pixels
 
-SAMPLES, INK_LEVEL = 1000, 40
+SAMPLES = 2000
 
 
 def extractor() -> Extractor:
@@ -22,8 +22,7 @@ def extract(crop: Pixels) -> Pixels:
     light_sum = cv2.sumElems(cv2.multiply(grey, light))[0]
     dark_level, light_level = (cv2.sumElems(grey)[0] - light_sum) / (light.size - count), light_sum / count
     ink, ground = (dark_level, light_level) if is_ground(light) else (light_level, dark_level)
-    contrast = (255 - INK_LEVEL) / (ground - ink)
-    return cv2.addWeighted(grey, contrast, grey, 0, INK_LEVEL - ink * contrast)
+    return cv2.LUT(grey, ((np.arange(256) - ink) / (ground - ink) * 215 + 40).clip(0, 255).astype(np.uint8))
 
 
 def is_ground(marked: Pixels) -> bool:

@@ -14,11 +14,11 @@ from pipeline.stages import Pixels
 
 STEP = 8  # pixels of input for each row of output
 GAP, GREY = 16, 128  # between lines that lie side by side
-REACH = 24  # steps: so far around a scout, all classes are scored
+REACH = 24  # steps: so far around a scout or a kana, all classes are scored
 SQUEEZE = 0.87
 SPACE = -1
-LAST_KANA, SCOUTS_EVERY = "\u30ff", 12
-NEAR = 7.0  # a scout whose logit is so near the best may stand for a character that beats it
+FIRST_KANA, LAST_KANA, SCOUTS_EVERY = "\u3041", "\u30ff", 12
+NEAR = 8.0  # a scout whose logit is so near the best may stand for a character that beats it
 NEGLIGIBLE = 9.0  # classes whose logit is this far below the best add nothing to the softmax
 
 
@@ -38,6 +38,7 @@ class LetterNetwork:
         self._network, self._layer = models.recogniser(size)
         self._alphabet = ["", *files.characters(size), " "]
         is_han = np.array(self._alphabet) > LAST_KANA
+        self._is_kana = (np.array(self._alphabet) >= FIRST_KANA) & ~is_han
         self._few = np.flatnonzero(~is_han | (np.arange(len(is_han)) % SCOUTS_EVERY == 0))
         self._is_scout = is_han[self._few]
         self._few_layer = None if self._layer is None else np.ascontiguousarray(self._layer[self._few].T)
@@ -69,7 +70,9 @@ class LetterNetwork:
         features = cv2.copyMakeBorder(features, 0, 0, 0, 1, cv2.BORDER_CONSTANT, value=1)  # for the bias
         best, sure, space, (steps, rivals) = _softmax(features @ self._few_layer)
         best = self._few[best]
-        if len(scouted := steps[self._is_scout[rivals]]):
+        is_near_han = self._is_kana[best]
+        is_near_han[steps[self._is_scout[rivals]]] = True
+        if len(scouted := np.flatnonzero(is_near_han)):
             span = slice(max(scouted[0] - REACH, 0), scouted[-1] + REACH)
             best[span], sure[span], space[span], _ = _softmax(features[span] @ self._layer.T)
         return best, sure, space

@@ -55,7 +55,9 @@ class InProcess:
 class Command:
     def __init__(self, lang: str) -> None:
         if not shutil.which("tesseract"):
-            raise SetupError("the tesseract command is missing: install it, as with `apt-get install tesseract-ocr`")
+            raise SetupError(
+                "the tesseract command is missing: run `apt-get install tesseract-ocr` or `brew install tesseract`"
+            )
         self._lang = lang
         settings = " ".join(f"-c {name}={value}" for name, value in VARIABLES.items())
         self._config = f'--tessdata-dir "{_pack_folder(self, lang)}" --oem 1 {settings}'

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from pipeline.errors import SetupError
 from pipeline.recognise import engines
 from pipeline.recognise.attempt import LEAST_WORD
 from pipeline.recognise.neural import NeuralRecogniser
@@ -39,8 +40,11 @@ class HybridRecogniser(NeuralRecogniser):
         )
 
     @cached_property
-    def _english(self) -> TesseractRecogniser:
-        return TesseractRecogniser(engines.best("eng"))
+    def _english(self) -> TesseractRecogniser | None:
+        try:
+            return TesseractRecogniser(engines.best("eng"))
+        except SetupError:  # neither tesserocr nor the command, which `doctor` reports: the networks' word stands
+            return None
 
     @cached_property
     def _packs(self) -> TesseractRecogniser:
@@ -48,7 +52,9 @@ class HybridRecogniser(NeuralRecogniser):
 
     def _checked(self, picture: Pixels, word: Word, extract: Extractor) -> Word:
         """English Tesseract is sure and wrong about accents, so only plain words are put to it."""
-        if not (HOPELESS <= word.confidence < LEAST_WORD and len(word.text) > 3 and word.text.isascii()):
+        if not (
+            HOPELESS <= word.confidence < LEAST_WORD and len(word.text) > 3 and word.text.isascii() and self._english
+        ):
             return word
         strip = Strip.of(picture, Line(word.box))
         across = MARGIN * strip.height / strip.length

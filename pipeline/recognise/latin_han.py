@@ -1,6 +1,7 @@
 """Latin, Han and kana, read by PP-OCRv6: the tiny network glances at each line, the small one looks where it doubts."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import chain, pairwise
 
@@ -46,13 +47,13 @@ class LatinHanReader:
                 looks += self.checked(each)
             else:
                 looks.append(self._settled(self.vertical(each, extract)))
-        found = [
-            word
-            for look in looks
-            if look.letters
-            for word in words.words_of(look.letters, look.strip, look.crop, look.ink)
-        ]
-        return Attempt(found, any(look.gaps if look.letters else look.line.length > look.line.height for look in looks))
+        found, has_gaps = [], False
+        for look in looks:
+            own = words.words_of(look.letters, look.strip, look.crop, look.ink) if look.letters else []
+            found += own
+            has_gaps |= bool(look.gaps) if own else look.line.length > look.line.height
+            has_gaps |= look.is_disputed and not Attempt(own, False).is_proven
+        return Attempt(found, has_gaps)
 
     def checked(self, glance: Look) -> list[Look]:
         """Side by side, they cover the line."""
@@ -63,7 +64,9 @@ class LatinHanReader:
         if sum(end - start for start, end in stretches) > MOST_STRETCH:
             return [self._settled(self.quick(line, extract), glance)]
         looks = [glance.part(start, end) for start, end in pairwise([0, *chain(*stretches), 1])]
-        looks[1::2] = [self._settled(self.quick(doubted.line, extract), doubted) for doubted in looks[1::2]]
+        for place in range(1, len(looks), 2):
+            look = self._settled(self.quick(looks[place].line, extract), looks[place])
+            looks[place] = replace(look, is_disputed=look.text != looks[place].text)
         return looks
 
     def _side_by_side(self, lines: Sequence[Strip], extract: Extractor) -> Iterator[Look]:

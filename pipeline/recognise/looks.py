@@ -21,6 +21,7 @@ BEYOND_PLAIN = re.compile(
 )  # ASCII, and the usual marks, currencies, arrows and bullets
 WORD = re.compile(r"(?<![^\W_])[A-Za-z]{2,}(?![^\W_])")
 SHORT_WORD = re.compile("[ai]|a[mnst]|b[ey]|[dgnst]o|[hmw]e|i[fnst]|my|o[fnr]|u[ps]", re.IGNORECASE)
+SHORTEST_STRETCH = 1.0  # line heights; a lone letter is read along with its neighbour
 APART = 3.0  # line heights between two doubts that are read again one by one
 DOUBT_LEFT = 0.2  # in the letters of a known word
 DOUBTFUL_SPACE, CLEAR_SPACE = (0.002, 0.7), 0.9
@@ -37,6 +38,7 @@ class Look:
     crop: Pixels
     letters: Sequence[Letter]
     extract: Extractor
+    is_disputed: bool = False  # the other network read other letters
 
     @cached_property
     def ink(self) -> NDArray[np.bool_]:
@@ -113,6 +115,9 @@ def doubtful_stretches(look: Look, sure_letter: float) -> list[tuple[float, floa
     for doubt in sorted(_doubts(look, sure_letter)):
         start = max((each for each in spaces if each < doubt), default=0.0)
         end = min((each for each in spaces if each > doubt), default=1.0)
+        if (end - start) * look.line.length < SHORTEST_STRETCH * look.line.height:
+            at = spaces.index(start)
+            start, end = (spaces[at - 1], end) if at else (start, spaces[min(2, len(spaces) - 1)])
         if stretches and (start - stretches[-1][1]) * look.line.length < APART * look.line.height:
             start = stretches.pop()[0]
         stretches.append((start, end))

@@ -40,7 +40,7 @@ def test_from_an_empty_index_to_a_highlighted_word(page, start, site):
     address = eventually(lambda: re.search(r"http://\S+", server.log.read_text()))[0]
     requested, complaints = [], []
     page.on("request", lambda request: requested.append(request.url))
-    page.on("pageerror", complaints.append)
+    page.on("pageerror", lambda error: complaints.append(error))
     page.on("console", lambda message: complaints.append(message.text))
 
     page.goto(address)

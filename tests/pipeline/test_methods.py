@@ -184,7 +184,7 @@ def test_a_language_pack_spoils_no_accents():
 @pytest.mark.parametrize(
     ("options", "remedy"),
     [
-        ({"method": "magic"}, "choose from hybrid, classic"),
+        ({"method": "magic"}, "choose from hybrid, fast, classic"),
         ({"grouper": "x"}, "single-link"),
         ({"lang": "eng+xyz"}, "tesseract-ocr-xyz"),
     ],
