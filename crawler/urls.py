@@ -70,7 +70,8 @@ def host_and_port(url: str) -> tuple[str, str]:
 
 def storable(text: str, length: int) -> str:
     """Text from the web, cut to length, with its white space folded and nothing that SQL refuses."""
-    return UNSTORABLE.sub("\ufffd", " ".join(text[: 4 * length].split())[:length])
+    folded = " ".join(text[: 4 * length].split())[:length]
+    return folded if folded.isascii() and "\0" not in folded else UNSTORABLE.sub("\ufffd", folded)
 
 
 def quotable(text: str) -> str:

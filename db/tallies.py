@@ -29,7 +29,7 @@ def of(connection: Connection, subject: str) -> dict[tuple[str, str], int]:
     rows = connection.execute(
         select(*key, func.sum(tallies.c.amount)).where(tallies.c.subject == subject).group_by(*key)
     )
-    return {(kind, state): int(amount) for kind, state, amount in rows if amount}
+    return {(kind, state): int(amount) for kind, state, amount in map(tuple, rows) if amount}
 
 
 def total(connection: Connection, subject: str) -> int:
@@ -44,10 +44,10 @@ def fold(connection: Connection) -> None:
     """Add up the rows that sessions leave behind. Those in use stay for the next time."""
     free = tuple_(*tallies.primary_key).in_(_OF_SESSIONS.with_for_update(skip_locked=True))
     sums = Counter[tuple[str, ...]]()
-    for *key, amount in connection.execute(delete(tallies).where(free).returning(*_KEY, tallies.c.amount)):
-        sums[tuple(key)] += amount
+    for row in connection.execute(delete(tallies).where(free).returning(tallies)):
+        sums[row.subject, row.kind, row.state] += row.amount
     insert = upsert(connection, tallies)
     more = {"amount": tallies.c.amount + insert.excluded.amount}
     for key, amount in sorted(sums.items()):
-        row = {**dict(zip(_KEY.keys(), key, strict=True)), "writer": FOLDED, "amount": amount}
-        connection.execute(insert.on_conflict_do_update(tallies.primary_key, set_=more), row)
+        folded = {**dict(zip(_KEY.keys(), key, strict=True)), "writer": FOLDED, "amount": amount}
+        connection.execute(insert.on_conflict_do_update(tallies.primary_key, set_=more), folded)

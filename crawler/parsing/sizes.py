@@ -35,6 +35,7 @@ class Sized:
 
 
 @lru_cache(4096)
+@lru_cache(4096)  # a site's pages share many of their images
 def sized(url: str) -> Sized:
     path, _, query = url.partition("?")
     width = height = 0.0

@@ -66,6 +66,12 @@ def due(connection: Connection, work: Work, limit: int) -> list[int | str]:
     return list(connection.scalars(work.select_due, {"now": time.time(), "most": limit}))
 
 
+def has_more_than(connection: Connection, work: Work, count: int) -> bool:
+    """Rows with work left, whether free, queued or held."""
+    beyond = select(work.key).where(*work.filters, work.table.c.due_at.is_not(None)).offset(count).limit(1)
+    return connection.scalar(beyond) is not None
+
+
 def queue(connection: Connection, work: Work, ids: list[int | str], seconds: float) -> list[int | str]:
     """Mark those of `ids` that are still due as queued, which also revokes an expired lease."""
     now = time.time()

@@ -29,9 +29,9 @@ def detector(size: files.Size) -> Network:
 def recogniser(size: files.Size) -> tuple[Network, None]:
     run = plain(files.published(size, "rec"))
 
-    def logits(line: Pixels, width: int, starts: Sequence[int] = ()) -> Floats:
-        scale = LINE_HEIGHT / len(line)
-        line = cv2.resize(line, (round(line.shape[1] * scale), LINE_HEIGHT))
+    def logits(picture: Pixels, width: int, starts: Sequence[int] = ()) -> Floats:
+        scale = LINE_HEIGHT / len(picture)
+        line = cv2.resize(picture, (round(picture.shape[1] * scale), LINE_HEIGHT))
         return np.log(run(line, round(width * scale)).clip(FAINTEST))
 
     return logits, None

@@ -37,7 +37,7 @@ def _in_bytes(node: Any, low: Floats, high: Floats, mean: Floats) -> Any:
     low, high, least = low * widening - 1e-4, high * widening + 1e-4, 0
     if weights[0, 0].size > 1:  # the padding's 0 must stay 0
         high = np.maximum(high, -low)
-        low, least = -high * 128 / 127, -128
+        low, least = high * np.float32(-128 / 127), -128
     step = (high - low) / INPUT_LEVELS
     scaled = weights * _along(step)
     unit = np.abs(scaled).max(axis=(1, 2, 3), keepdims=True) / WEIGHT_LEVELS + 1e-20

@@ -58,14 +58,14 @@ class LetterNetwork:
         for line, start in zip(lines, starts, strict=True):
             first = round(start / step)
             read.append(slice(first, first + math.ceil(line.shape[1] / step) + 1))
-        columns = [each.tolist() for each in self._classes(features[: read[-1].stop])]
+        best, sure, space = (each.tolist() for each in self._classes(features[: read[-1].stop]))
         return [
-            self._letters(*(each[steps] for each in columns), step / line.shape[1])
+            self._letters(best[steps], sure[steps], space[steps], step / line.shape[1])
             for line, steps in zip(lines, read, strict=True)
         ]
 
     def _classes(self, features: NDArray[np.float32]) -> tuple[np.ndarray, ...]:
-        if self._layer is None:
+        if self._layer is None or self._few_layer is None:
             return _softmax(features)[:3]
         features = cv2.copyMakeBorder(features, 0, 0, 0, 1, cv2.BORDER_CONSTANT, value=1)  # for the bias
         best, sure, space, (steps, rivals) = _softmax(features @ self._few_layer)

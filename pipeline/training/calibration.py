@@ -28,7 +28,8 @@ CJK = "".join(map(chr, [*range(0x3041, 0x3097), *range(0x30A1, 0x30F7), *range(0
 
 
 def main(han_font: str) -> None:
-    lines, pictures, ranges = list(_lines(han_font)), list(_pictures()), {}
+    lines, pictures = list(_lines(han_font)), list(_pictures())
+    ranges: dict[str, Any] = {}
     for size in get_args(files.Size):
         ranges |= _ranges(f"{size}-recogniser", compiled.recogniser_graph(size), _is_wide, lines)
         is_chosen = _is_head if size == "tiny" else lambda node: _is_head(node) or _is_in_body(node)

@@ -12,37 +12,46 @@ from dataclasses import asdict
 from redis import RedisError
 from sqlalchemy.exc import SQLAlchemyError
 
+from db.ledger import leases
 from pipeline.cores import ONE_THREAD, usable_cores
 from workers.config import CONFIG_VARIABLE, DOWNLOADS, PAGES, READS, RENDERS
 from workers.context import WorkerContext
 from workers.supervision.processes import ProcessGroup
 
 FEW_CORES = 2  # with no more, a second fetching process would have no core to itself, and only cost its start-up
-SCHEMA_SECONDS = 2.0
+HOSTS_A_PROCESS = 32  # at the usual delay, so many give about the pages that one core can take
+LOOK_SECONDS = 2.0
 
 
 class Consumers:
-    """The one for rendering starts when a page first waits for it, so other crawls never pay for it."""
+    """The one for rendering starts when a page first waits for it, and more for pages when many hosts have some. So
+    other crawls never pay for them.
+    """
 
     def __init__(self, group: ProcessGroup, context: WorkerContext, queues: Sequence[str], readers: int) -> None:
         self._group, self._context = group, context
-        self._schema_due_at = 0.0
+        self._look_at = 0.0
+        self._page_processes = 1
+        cores = usable_cores()
+        self._most_page_processes = min(cores, max(cores // 2, 2)) if PAGES in queues else 0
         self._may_render = RENDERS in queues
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
-        self.names: list[str] = []  # which are their queues
+        self.names: list[str] = []
         fetching = [queue for queue in queues if queue in (PAGES, DOWNLOADS)]
-        for name in [",".join(fetching)] if fetching and usable_cores() <= FEW_CORES else fetching:
+        for name in [",".join(fetching)] if fetching and cores <= FEW_CORES else fetching:
             self._start(name, context.config.fetch_threads * len(name.split(",")))
+        self._share_out_pages()
         if READS in queues:
             self._start(READS, readers)
 
     def tend(self) -> None:
         """Raises once a newer release has upgraded the database, as these processes can then write nothing."""
         self._group.revive()
-        if time.monotonic() >= self._schema_due_at:
+        if time.monotonic() >= self._look_at:
             with suppress(SQLAlchemyError):  # it may be away for a while
                 self._context.database.check_schema()
-            self._schema_due_at = time.monotonic() + SCHEMA_SECONDS
+            self._share_out_pages()
+            self._look_at = time.monotonic() + LOOK_SECONDS
         with suppress(RedisError):
             if self._may_render and RENDERS not in self.names and self._context.redis.llen(RENDERS):
                 self._scratch = tempfile.TemporaryDirectory(prefix="inkdex-", ignore_cleanup_errors=True)
@@ -54,10 +63,20 @@ class Consumers:
         if self._scratch:
             self._scratch.cleanup()
 
+    def _share_out_pages(self) -> None:
+        """A process uses one core, whatever its threads."""
+        with suppress(SQLAlchemyError):
+            while self._page_processes < self._most_page_processes and self._context.database.read(
+                leases.has_more_than, leases.PAGE_LANES, HOSTS_A_PROCESS * self._page_processes
+            ):
+                self._page_processes += 1
+                self._start(f"{PAGES} {self._page_processes}", self._context.config.fetch_threads)
+
     def _start(self, name: str, concurrency: int, **more: str) -> None:
+        """A name starts with its queues."""
         config = json.dumps(asdict(self._context.config))
         environment = {**os.environ, **ONE_THREAD, CONFIG_VARIABLE: config, "C_FORCE_ROOT": "1", **more}
         # -P keeps a folder named `db` or `workers` in the current directory from being imported in place of ours.
-        command = [sys.executable, "-P", "-m", "workers.supervision.consumer", name, str(concurrency)]
+        command = [sys.executable, "-P", "-m", "workers.supervision.consumer", name.split()[0], str(concurrency)]
         self._group.start(name, command, environment)
         self.names.append(name)
