@@ -62,7 +62,8 @@ async def _at_work(index: Index, cluster: Cluster) -> AsyncIterator[None]:
             thread.start()
             stack.callback(thread.join)
             stack.callback(stop.set)
-        stack.enter_context(index.scheduler())
+        if not cluster.context.database.read_only:
+            stack.enter_context(index.scheduler())
         yield
 
 

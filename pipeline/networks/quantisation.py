@@ -37,15 +37,13 @@ def _in_bytes(node: Any, low: Floats, high: Floats, mean: Floats) -> Any:
     low, high, least = low * widening - 1e-4, high * widening + 1e-4, 0
     if weights[0, 0].size > 1:  # the padding's 0 must stay 0
         high = np.maximum(high, -low)
-        low, least = -high * 128 / 127, -128
+        low, least = high * np.float32(-128 / 127), -128
     step = (high - low) / INPUT_LEVELS
     scaled = weights * _along(step)
     unit = np.abs(scaled).max(axis=(1, 2, 3), keepdims=True) / WEIGHT_LEVELS + 1e-20
     levels = np.rint(scaled / unit)
     # So that rounding leaves the mean output as it was.
     bias = (weights * _along(mean) - levels * unit * _along((mean - low) / step + least)).sum(axis=(1, 2, 3))
-    if least:  # for signed input, oneDNN halves the weights where there is no VNNI
-        levels, unit = levels * 2, unit / 2
     kernel = ops.multiply(ops.convert(ops.constant(levels.astype(np.int8)), np.float32), unit)
     return ops.add(like(node, _rounded(node.input_value(0), low, high, least), kernel), _along(bias))
 
