@@ -170,8 +170,9 @@ def collect(
     outline = Outline(document.elements)
     for written, selectors in document.styled:
         collector.image(written, role=BACKGROUND if outline.has_any(selectors) else NAMED)
-    is_complete = _add_styled_images(document.stylesheets, collector, stylesheets, outline)
-    return _add_styled_images(document.unused_stylesheets, collector, stylesheets, None) and is_complete
+    seen: set[str] = set()
+    is_complete = _add_styled_images(document.stylesheets, collector, stylesheets, outline, seen)
+    return _add_styled_images(document.unused_stylesheets, collector, stylesheets, None, seen) and is_complete
 
 
 def page_of(reply: Reply, document: html.Document, collector: UrlCollector, told: set[str], complete: bool) -> Page:
@@ -187,12 +188,15 @@ def _asks_to_sign_in(reply: Reply, document: html.Document, page: Page) -> bool:
 
 
 def _add_styled_images(
-    linked: Sequence[str], collector: UrlCollector, stylesheets: Stylesheets, outline: Outline | None
+    linked: Sequence[str], collector: UrlCollector, stylesheets: Stylesheets, outline: Outline | None, seen: set[str]
 ) -> bool:
     """Returns whether every stylesheet could be had. With no outline, they apply to nothing."""
     queue = list(dict.fromkeys(filter(None, (collector.resolve(each, "page") for each in linked[:MOST_STYLESHEETS]))))
     complete = True
     for url in queue:
+        if url in seen or len(seen) == MOST_STYLESHEETS:
+            continue
+        seen.add(url)
         if (sheet := stylesheets(url)) is None:
             complete = False
             continue

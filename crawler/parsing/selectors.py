@@ -66,12 +66,12 @@ class Outline:
         return any(map(self._has, selectors))
 
     def _has(self, selector: Selector) -> bool:
-        if not all(name in self._by_name for step in selector for name in step):
+        if not all(name[0] == "[" or name in self._by_name for step in selector for name in step):
             return False
         if not selector:
             return True
         *above, own = map(set, selector)
-        for element in min((self._by_name[name] for name in own), key=len):
+        for element in min((self._by_name[name] for name in own if name[0] != "["), key=len, default=self._elements):
             self._steps += 1
             if self._steps > MOST_STEPS or (own.issubset(_names(element)) and self._is_inside(element, above)):
                 return True
@@ -86,21 +86,25 @@ class Outline:
 
     @cached_property
     def _by_name(self) -> Mapping[str, list[Element]]:
-        found = defaultdict(list)
+        """By tag, id and class. A page repeats few values of `class`, so each is split once."""
+        found, by_classes = defaultdict(list), defaultdict(list)
         for element in self._elements:
-            found[element[0]].append(element)
-            if element[1]:
-                for name in _attribute_names(element[1]):
-                    found[name].append(element)
+            tag, attributes, _ = element
+            found[tag].append(element)
+            if type(attributes) is dict:  # lxml's stand-in for none is slow to ask
+                if "class" in attributes:
+                    by_classes[attributes["class"]].append(element)
+                if "id" in attributes:
+                    found[f"#{attributes['id'].lower()}"].append(element)
+        for classes, elements in by_classes.items():
+            for name in classes.lower().split():
+                found[f".{name}"] += elements
         return found
 
 
-def _names(element: Element) -> list[str]:
-    return [element[0], *_attribute_names(element[1])]
-
-
-def _attribute_names(attributes: Mapping[str, str]) -> Iterator[str]:
-    for name, value in attributes.items():
+def _names(element: Element) -> Iterator[str]:
+    yield element[0]
+    for name, value in element[1].items():
         yield f"[{name}"
         if name == "class":
             yield from (f".{each}" for each in value.lower().split())
