@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING
 
@@ -128,26 +127,6 @@ class Cluster:
         except RedisError:
             return None
 
-    def index_archive(self, crawl_id: int | None, path: Path) -> None:
-        from workers.tasks.archive import index_archive
-
-        if crawl_id is None:
-            raise UsageError("an archive needs a crawl of its own: use Index.crawl(warc=...)")
-
-        def wait() -> None:
-            self.tend()
-            time.sleep(POLL_SECONDS)
-
-        self.tend()
-        while not self.backlog():  # another process may be starting the embedded server
-            wait()
-        try:
-            index_archive(self.context, crawl_id, path, wait)
-        except OSError as error:
-            raise InkdexError(f"cannot read {path}: {error.strerror or error}") from error
-        except ValueError as error:
-            raise InkdexError(f"cannot index {path}: {error}") from error
-
     def follow(self, crawl_id: int | None, on_progress: Callable[[progress.Status, str], None] | None) -> Report:
         """Wait for the end of a crawl. `on_progress` gets its counts, and a notice when they stand still."""
         database = self.context.database
@@ -171,8 +150,7 @@ class Cluster:
 
     def _conclude(self, crawl_id: int | None) -> Report:
         database = self.context.database
-        while strays := database.read(removal.sweepable):
-            database.write(removal.sweep, strays)
+        removal.sweep_all(database)
         return database.read(progress.report, crawl_id)
 
     def notice(self, crawl_id: int | None) -> str:

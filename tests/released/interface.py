@@ -59,7 +59,7 @@ def _routes():
 
 def _python():
     public = {f"inkdex.{name}": getattr(inkdex, name) for name in inkdex.__all__}
-    public |= {f"Index.{name}": each for name, each in vars(inkdex.Index).items() if not name.startswith("_")}
+    public |= {f"Index.{name}": each for name, each in inspect.getmembers(inkdex.Index) if not name.startswith("_")}
     for module in (stages, results):
         own = inspect.getmembers(module, inspect.isclass)
         public |= {f"{module.__name__}.{name}": each for name, each in own if each.__module__ == module.__name__}
