@@ -4,11 +4,14 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
+import threading
 import time
 from collections.abc import Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 from pipeline.cores import ONE_THREAD
 from pipeline.errors import SetupError, UnreadableImage
@@ -20,6 +23,8 @@ Outcome = Reading | str
 
 Source = Path | str | bytes
 """A file, a URL, or an image's bytes."""
+
+_our_ends: WeakSet[Connection] = WeakSet()
 
 
 def read_files(
@@ -93,8 +98,11 @@ class _Slot:
         self.pipe.close()
 
     def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")
+        # A fork saves a seventh of a second, and is safe while nothing has threads or has set how many it will have.
+        may_fork = sys.platform == "linux" and threading.active_count() == 1 and "numpy" not in sys.modules
+        context: Any = multiprocessing.get_context("fork" if may_fork else "spawn")
         self.pipe, theirs = context.Pipe()
+        _our_ends.add(self.pipe)
         self._process = context.Process(target=_serve, args=(theirs, self._recipe, self._with_thumbnails), daemon=True)
         self._process.start()
         theirs.close()
@@ -102,6 +110,8 @@ class _Slot:
 
 def _serve(pipe: Connection, recipe: Recipe, with_thumbnails: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
+    for end in _our_ends:  # a fork has them too, and would never see the parent go
+        end.close()
     gc.disable()  # imports make many objects and no garbage
     from inkdex.reading import read_by, read_with_thumbnail
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
@@ -32,9 +33,6 @@ def read(
     workers: options.Workers = None,
 ) -> None:
     """Print the words in image files. This needs no crawl, Redis or database."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
     from inkdex.batch import read_files
 
     recipe = reading.recipe()
@@ -44,22 +42,25 @@ def read(
     settings = Settings.from_environment()
     sources = [_source(file, settings.max_image_bytes) for file in files]
     outcomes = read_files(sources, recipe, workers or usable_cores(), settings.read_seconds)
-    console = Console(stderr=True, soft_wrap=True)
-    bar = Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=console,
-        transient=True,
-        disable=not console.is_terminal or len(files) == 1,
-        redirect_stdout=sys.stdout.isatty(),
-    )
     failures = 0
-    with closing(outcomes), bar:
-        for file, outcome in zip(bar.track(files, description="Reading"), outcomes, strict=True):
+    with closing(outcomes), closing(_with_progress(files)) as tracked:
+        for file, outcome in zip(tracked, outcomes, strict=True):
             failures += isinstance(outcome, str)
             _show(file, outcome, reading.lang, as_json=as_json, headed=len(paths) > 1 or os.path.isdir(paths[0]))  # noqa: PTH112
     if failures:
         raise Exit(1)
+
+
+def _with_progress(files: list[str]) -> Generator[str, None, None]:
+    if len(files) == 1 or not sys.stderr.isatty():
+        yield from files
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns, console = (*Progress.get_default_columns(), MofNCompleteColumn()), Console(stderr=True, soft_wrap=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        yield from bar.track(files, description="Reading")
 
 
 def _named(argument: str) -> list[str]:

@@ -18,7 +18,9 @@ REACH = 24  # steps: so far around a scout or a kana, all classes are scored
 SQUEEZE = 0.87
 SPACE = -1
 FIRST_KANA, LAST_KANA, SCOUTS_EVERY = "\u3041", "\u30ff", 12
-NEAR = 8.0  # a scout whose logit is so near the best may stand for a character that beats it
+# A scout whose logit is so near the best may stand for a character that beats it. What the tiny network passes over
+# leaves a gap, which sends the line to the small one.
+NEAR = {"tiny": 4.0, "small": 8.0}
 NEGLIGIBLE = 9.0  # classes whose logit is this far below the best add nothing to the softmax
 
 
@@ -36,6 +38,7 @@ class LetterNetwork:
 
     def __init__(self, size: files.Size) -> None:
         self._network, self._layer = models.recogniser(size)
+        self._near = NEAR[size]
         self._alphabet = ["", *files.characters(size), " "]
         is_han = np.array(self._alphabet) > LAST_KANA
         self._is_kana = (np.array(self._alphabet) >= FIRST_KANA) & ~is_han
@@ -68,7 +71,7 @@ class LetterNetwork:
         if self._layer is None or self._few_layer is None:
             return _softmax(features)[:3]
         features = cv2.copyMakeBorder(features, 0, 0, 0, 1, cv2.BORDER_CONSTANT, value=1)  # for the bias
-        best, sure, space, (steps, rivals) = _softmax(features @ self._few_layer)
+        best, sure, space, (steps, rivals) = _softmax(features @ self._few_layer, self._near)
         best = self._few[best]
         is_near_han = self._is_kana[best]
         is_near_han[steps[self._is_scout[rivals]]] = True
@@ -90,14 +93,14 @@ class LetterNetwork:
         return letters
 
 
-def _softmax(logits: NDArray[np.float32]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+def _softmax(logits: NDArray[np.float32], near: float = 0) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """For each step, its best class, the probability of that and of a space; and where which classes came near."""
     best = logits.argmax(axis=1)
     peak = logits[np.arange(len(best)), best]
     steps, rivals = np.divmod(np.flatnonzero(logits > peak[:, None] - NEGLIGIBLE), logits.shape[1])
     behind = logits[steps, rivals] - peak[steps]
     sure = 1 / np.bincount(steps, np.exp(behind))
-    return best, sure, sure * np.exp(logits[:, SPACE] - peak), np.array([steps, rivals])[:, behind > -NEAR]
+    return best, sure, sure * np.exp(logits[:, SPACE] - peak), np.array([steps, rivals])[:, behind > -near]
 
 
 def snug(width: float) -> int:

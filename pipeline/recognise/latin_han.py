@@ -16,7 +16,6 @@ from pipeline.recognise.strip import Strip
 from pipeline.stages import Extractor, Pixels
 
 HEIGHT = 48
-GLANCE_HEIGHT, GLANCE_STRETCH, GLANCE_TRIM = 40, 1.0, 0.04
 # A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
 QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
 MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
@@ -30,13 +29,17 @@ LONGEST_PIECE, LONGEST_PACK = 30, 26  # line heights: of one line, and of severa
 
 
 class LatinHanReader:
+    glance_height, glance_trim = 40, 0.04  # pixels, and the share of an outline that is cut off above and below
+
     def __init__(self) -> None:
         self._network = cache(LetterNetwork)
 
     def glances(self, strips: Sequence[Strip], extract: Extractor) -> list[list[Look | Strip]]:
         """Each line's pieces, as the tiny network reads them; those of a vertical line stay strips."""
-        lines = [pieces(strip.turned(1) if strip.is_vertical else strip, extract) for strip in strips]
-        wanted = [part for strip, parts in zip(strips, lines, strict=True) if not strip.is_vertical for part in parts]
+        lines = [pieces(strip.turned(1) if self.is_vertical(strip) else strip, extract) for strip in strips]
+        wanted = [
+            part for strip, parts in zip(strips, lines, strict=True) if not self.is_vertical(strip) for part in parts
+        ]
         seen = {id(look.line): look for pack in packs(wanted) for look in self._side_by_side(pack, extract)}
         return [[seen.get(id(part), part) for part in parts] for parts in lines]
 
@@ -46,7 +49,7 @@ class LatinHanReader:
             if isinstance(each, Look):
                 looks += self.checked(each)
             else:
-                looks.append(self._settled(self.vertical(each, extract)))
+                looks.append(self._settled(self._vertical(each, extract)))
         found, has_gaps = [], False
         for look in looks:
             own = words.words_of(look.letters, look.strip, look.crop, look.ink) if look.letters else []
@@ -55,6 +58,9 @@ class LatinHanReader:
             has_gaps |= look.is_disputed and not Attempt(own, False).is_proven
         return Attempt(found, has_gaps)
 
+    def is_vertical(self, strip: Strip) -> bool:
+        return strip.is_vertical
+
     def checked(self, glance: Look) -> list[Look]:
         """Side by side, they cover the line."""
         line, extract = glance.line, glance.extract
@@ -62,30 +68,31 @@ class LatinHanReader:
         if not (stretches := doubtful_stretches(glance, SURE_ON_A_SIGN if is_sign else SURE_AT_A_GLANCE)):
             return [glance]
         if sum(end - start for start, end in stretches) > MOST_STRETCH:
-            return [self._settled(self.quick(line, extract), glance)]
+            return [self._settled(self._quick(line, extract), glance)]
         looks = [glance.part(start, end) for start, end in pairwise([0, *chain(*stretches), 1])]
         for place in range(1, len(looks), 2):
-            look = self._settled(self.quick(looks[place].line, extract), looks[place])
+            look = self._settled(self._quick(looks[place].line, extract), looks[place])
             looks[place] = replace(look, is_disputed=look.text != looks[place].text)
         return looks
 
     def _side_by_side(self, lines: Sequence[Strip], extract: Extractor) -> Iterator[Look]:
-        trimmed = [line.part(0, GLANCE_TRIM, 1, 1 - GLANCE_TRIM) for line in lines]
-        natural = [each.length * GLANCE_HEIGHT / each.height for each in trimmed]
-        widths = snug_together([GLANCE_STRETCH * each for each in natural])
+        trimmed = [line.part(0, self.glance_trim, 1, 1 - self.glance_trim) for line in lines]
+        natural = [each.length * self.glance_height / each.height for each in trimmed]
+        widths = snug_together(natural)
         crops = [
-            each.pixels(GLANCE_HEIGHT, width / was) for each, width, was in zip(trimmed, widths, natural, strict=True)
+            each.pixels(self.glance_height, width / was)
+            for each, width, was in zip(trimmed, widths, natural, strict=True)
         ]
         for line, strip, crop, letters in zip(
             lines, trimmed, crops, self._network("tiny").side_by_side(crops), strict=True
         ):
             yield Look(line, strip, crop, backed_by_lexicon(without_faint_spaces(letters)), extract)
 
-    def vertical(self, line: Strip, extract: Extractor) -> Look:
+    def _vertical(self, line: Strip, extract: Extractor) -> Look:
         """`line` has been turned to lie level, and may belong another way up."""
-        look = self.quick(line, extract)
+        look = self._quick(line, extract)
         if look.confidence < UPRIGHT or len(look.letters) < 3:
-            return max(look, *(self.quick(line.turned(quarters), extract) for quarters in (2, 3)), key=_worth)
+            return max(look, *(self._quick(line.turned(quarters), extract) for quarters in (2, 3)), key=_worth)
         return look
 
     def _settled(self, look: Look, glance: Look | None = None) -> Look:
@@ -99,7 +106,7 @@ class LatinHanReader:
         crop = _crop(fitted, HEIGHT, 1)
         return max(look, Look(look.line, fitted, crop, self._network("small")(crop), look.extract), key=_worth)
 
-    def quick(self, line: Strip, extract: Extractor) -> Look:
+    def _quick(self, line: Strip, extract: Extractor) -> Look:
         trimmed = line.part(0, QUICK_TRIM, 1, 1 - QUICK_TRIM)
         crop = _crop(trimmed, QUICK_HEIGHT, QUICK_STRETCH)
         return Look(line, trimmed, crop, self._network("small")(crop), extract)

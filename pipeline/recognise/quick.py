@@ -8,16 +8,17 @@ from pipeline.recognise.looks import Look
 from pipeline.recognise.neural import NeuralRecogniser
 from pipeline.recognise.strip import Strip
 from pipeline.recognise.words import is_wide
-from pipeline.stages import Extractor
 
-SURE_HAN = 0.8
+SURE_HAN, TALL = 0.8, 2.5
 MOSTLY_PLAIN = 0.3  # of the lines' length: in such a picture, no other script is looked for
 
 
 class GlanceReader(LatinHanReader):
-    def vertical(self, line: Strip, extract: Extractor) -> Look:
-        """A short one is mostly an icon or one letter, and is tried only one way up."""
-        return super().vertical(line, extract) if line.length > 2.5 * line.height else self.quick(line, extract)
+    glance_height, glance_trim = 36, 0.09
+
+    def is_vertical(self, strip: Strip) -> bool:
+        """A short one is mostly an icon or one letter."""
+        return strip.height > TALL * strip.length
 
     def checked(self, glance: Look) -> list[Look]:
         han = sum(is_wide(each.text) and each.confidence > SURE_HAN for each in glance.letters)

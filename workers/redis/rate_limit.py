@@ -8,7 +8,8 @@ from typing import Any
 LONGEST_SLEEP = 2.0  # a longer wait goes back to the ledger, and frees the thread
 TURN_MS = 15_000  # how long a turn stays with a caller that never reports its request as sent
 POLL_SECONDS = 0.02
-MARGIN_MS = 3  # Redis counts whole milliseconds, and a server notes each request a little late
+MARGIN_MS = 3  # Redis counts whole milliseconds
+LATE_SHARE, MOST_LATE = 0.04, 0.02  # of the delay, and in seconds: a busy server notes a request this much too late
 
 # Returns 0 with the turn, else the milliseconds to wait, or -1 while somebody else has the turn.
 TAKE_TURN = """
@@ -41,7 +42,8 @@ class RedisRateLimiter:
 
     def sent(self, origin: str, delay: float) -> None:
         if delay > 0:
-            self._client.set(f"inkdex:turn:{origin}", "spent", px=math.ceil(delay * 1000) + MARGIN_MS)
+            seconds = delay + min(LATE_SHARE * delay, MOST_LATE)
+            self._client.set(f"inkdex:turn:{origin}", "spent", px=math.ceil(seconds * 1000) + MARGIN_MS)
 
     def pause(self, origin: str, seconds: float) -> None:
         self._pause([f"inkdex:pause:{origin}"], [math.ceil(seconds * 1000) + MARGIN_MS])
