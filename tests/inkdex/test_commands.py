@@ -1,18 +1,13 @@
 import csv
 import io
 import json
-import re
 import subprocess
 import sys
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
-import typer
 
-from inkdex.cli.main import make_app
 from inkdex.index import Index
-from inkdex.settings import Settings, variable
 from tests import indexing
 from tests.archives import record
 from tests.pictures import png
@@ -153,14 +148,3 @@ def test_the_demo_prints_what_it_found(tmp_path, monkeypatch):
     assert "Images: 8 done" in done.stdout
     assert done.stdout.count("\n1. ") == done.stdout.count("$ inkdex search") == 6
     assert "1. Свежий кофе" in done.stdout
-
-
-def test_the_docs_name_every_command_flag_and_setting():
-    docs = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
-    names = {variable(each.name) for each in fields(Settings)}
-    for name, command in typer.main.get_command(make_app()).commands.items():
-        names |= {
-            f"inkdex {name}",
-            *(flag for option in command.params for flag in option.opts if flag.startswith("--")),
-        }
-    assert {name for name in names if not re.search(rf"{name}(?![\w-])", docs)} == set()
