@@ -104,9 +104,11 @@ def audit(
 
 
 def _over_all_pages(found: Sequence[tuple[str, AuditedImage]]) -> AuditedImage:
-    hidden = dict.fromkeys(word for _, image in found for word in image.hidden_words)
+    hidden: dict[str, str] = {}  # each page spells a word as the first of its images does
+    for word in (word for _, image in found for word in image.hidden_words):
+        hidden.setdefault("".join(tokens(word)), word)
     named = tuple(url for url, _ in found[:PAGES_NAMED])
-    return replace(found[0][1], hidden_words=tuple(hidden), page_count=len(found), page_urls=named)
+    return replace(found[0][1], hidden_words=tuple(hidden.values()), page_count=len(found), page_urls=named)
 
 
 def _without_repeats(page: AuditedPage, site_id: int, merged: dict[tuple[int, str, str], AuditedImage]) -> AuditedPage:

@@ -44,3 +44,10 @@ def test_only_shown_images_count_and_a_site_wide_one_is_listed_once(index):
         "Autumn coats",
     ]
     assert (first.total, len(first.images[0].page_urls), rest.next_offset) == (4, 4, None)
+
+
+def test_an_image_hides_a_word_once_however_other_images_spell_it(index):
+    add(index, "COFFEE beans", page="https://a.example/1")
+    for number in (1, 2):
+        add(index, "Fresh coffee", page=f"https://a.example/{number}")
+    assert [len(each.hidden_words) for each in index.audit(by="image").images] == [2, 2]
