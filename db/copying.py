@@ -5,6 +5,7 @@ from collections.abc import Callable
 from sqlalchemy import Connection, Table, func, select, text
 
 from db import schema
+from db.database import insert_many
 from db.index import engines, tables
 from db.index.keywords import Keywords
 from db.ledger import leases
@@ -29,7 +30,7 @@ def copy(source: Connection, target: Connection, on_table: Callable[[str, int], 
             if table is tables.keywords:
                 engines.add(target, [Keywords(**row) for row in rows])
             else:
-                target.execute(table.insert(), [dict(row) for row in rows])
+                insert_many(target, table.insert(), [dict(row) for row in rows])
             count += len(rows)
         advance_ids(target, table)
         on_table(table.name, count)

@@ -26,6 +26,7 @@ from sqlalchemy import (
     exc,
     func,
     literal,
+    literal_column,
     make_url,
     select,
 )
@@ -44,6 +45,7 @@ log = logging.getLogger(__name__)
 
 DEADLOCK_ATTEMPTS = 8
 DEADLOCK = "40P01"
+JOIN_FROM = 50  # rows; for fewer, the one prepared statement is quicker
 COPY_FROM = 10  # rows, from which COPY is quicker than INSERT
 
 
@@ -219,6 +221,15 @@ def insert_rows(connection: Connection, table: str, columns: Sequence[str], rows
     elif rows:
         places = ", ".join(["?" if on_sqlite else "%s"] * len(columns))
         connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({places})", list(map(tuple, rows)))
+
+
+def insert_many(connection: Connection, insert: Any, rows: Sequence[dict[str, Any]]) -> None:
+    """On PostgreSQL, many rows go in one statement only if it returns something. A statement for each row would add to
+    the running totals as often, and within a transaction each such addition is slower than the last.
+    """
+    if connection.dialect.name == "postgresql" and len(rows) >= JOIN_FROM:
+        insert = insert.returning(literal_column("1"))
+    connection.execute(insert, rows)
 
 
 def upsert(connection: Connection, table: Table) -> Any:

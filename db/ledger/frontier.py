@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, and_, bindparam, case, select, update
 
-from db.database import insert_new
+from db.database import insert_many, insert_new
 from db.schema import PENDING, SKIPPED, lanes, urls
 
 T = TypeVar("T")
@@ -83,7 +83,7 @@ def add(connection: Connection, entries: Sequence[Entry], site_ids: Sequence[int
         }
         for entry, site_id in zip(entries, site_ids, strict=True)
     ]
-    connection.execute(insert_new(connection, urls), rows)
+    insert_many(connection, insert_new(connection, urls), rows)
     wake(connection, {row["lane_id"] for row in rows if row["lane_id"] and row["state"] == PENDING})
 
 

@@ -16,9 +16,8 @@ from pipeline.recognise.words import SURE_SPACE
 from pipeline.stages import Extractor, Pixels
 
 SURE_SIGN = 0.6  # of punctuation
-BEYOND_PLAIN = re.compile(
-    r"[^\x00-\xbf\u2010-\u21ff\u25a0-\u2606]"
-)  # ASCII, and the usual marks, currencies, arrows and bullets
+# Plain are ASCII, and the usual marks, currencies, arrows and bullets.
+BEYOND_PLAIN = re.compile(r"[^\x00-\xbf\u2010-\u21ff\u25a0-\u2606]")
 WORD = re.compile(r"(?<![^\W_])[A-Za-z]{2,}(?![^\W_])")
 SHORT_WORD = re.compile("[ai]|a[mnst]|b[ey]|[dgnst]o|[hmw]e|i[fnst]|my|o[fnr]|u[ps]", re.IGNORECASE)
 SHORTEST_STRETCH = 1.0  # line heights; a lone letter is read along with its neighbour

@@ -1,10 +1,11 @@
 from random import Random
 
-from sqlalchemy import delete, func, select, true, update
+from sqlalchemy import delete, event, func, select, true, update
 
 from db import tallies, unread_counts
 from db.ledger import reports
 from db.schema import STATES, images, urls
+from inkdex.index import Index
 from tests.indexing import add
 
 
@@ -34,3 +35,16 @@ def test_running_totals_are_what_counting_gives(index):
     database.read(assert_as_counted)
     assert not database.read(tallies.are_scattered)
     assert index.status().distinct_images == 8 and index.status().unread.lines
+
+
+def test_many_urls_are_added_in_few_statements_as_each_one_updates_the_totals(postgresql_url):
+    with Index(database_url=postgresql_url) as index:
+        sizes = []
+
+        def note(connection, cursor, statement, parameters, *_):
+            if statement.startswith("INSERT INTO urls"):
+                sizes.append(len(parameters) if isinstance(parameters, list | tuple) else 1)
+
+        event.listen(index._database.engine, "before_cursor_execute", note)
+        index.seed([f"https://a.example/{number}" for number in range(300)])
+        assert (sizes, index.status().pages.pending) == ([1], 300)
