@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from packaging.utils import canonicalize_name
 
+from db import tallies
 from inkdex import Index
 from inkdex.checks import run_checks
 from tests.pictures import png
@@ -46,6 +47,7 @@ def test_a_cluster_behind_pgbouncer_until_a_newer_release_upgrades_it(
             images = [site.put(f"/{number}.png", png(f"Pooled {number}")) for number in range(10, 18)]
             report = index.crawl(site.put("/", "".join(f"<img src={each}>" for each in images)), delay=0)
             assert (report.images.done, len(index.search("pooled"))) == (8, 8)
+            eventually(lambda: not index._database.read(tallies.are_scattered))  # the last change after a crawl
 
         before = dump()
         monkeypatch.setenv("INKDEX_DATABASE_URL", postgresql_url)  # the same database, under another URL
