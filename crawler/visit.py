@@ -37,7 +37,7 @@ class Visitor:
         self.resources = Resources(self.fetcher, cache)
         self._cache = cache
         # lxml gives up the interpreter lock at every tag, and SQLite at every row. When threads on several cores
-        # take it in turn that often, a page costs twice the CPU. So they do that work one at a time.
+        # take it in turn that often, the switching wastes CPU. So they do that work one at a time.
         self.computing = threading.Lock()
 
     def visit(self, target: Target, rules: Rules, will_render: WillRender = lambda scripts: True) -> Outcome:
