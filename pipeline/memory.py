@@ -1,6 +1,8 @@
 """Keeping a reading process under 1 GB, whatever pictures it has seen."""
 
 import ctypes
+import resource
+import sys
 import threading
 from typing import Protocol
 from weakref import WeakSet
@@ -31,7 +33,7 @@ def kernel_caches() -> WeakSet[KernelCache]:
 def make_room(wanted: float) -> None:
     """For this many more bytes. What is quickest to get back goes first."""
     most = CEILING - wanted
-    if not most < _resident() < NOT_OURS:
+    if _peak() < most or not most < _resident() < NOT_OURS:
         return
     caches = sorted(kernel_caches(), key=lambda each: -len(each.shapes))
     steps = [lambda: None, *(each.release_memory for each in caches)]
@@ -42,6 +44,11 @@ def make_room(wanted: float) -> None:
         _trim_heap()
         if _resident() <= most:
             return
+
+
+def _peak() -> int:
+    """The most that was ever resident, which is much quicker to ask for."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _resident() -> int:

@@ -40,7 +40,7 @@ def recogniser(size: files.Size) -> tuple["Network", Floats]:
     source, classes = files.published(size, "rec"), len(files.characters(size)) + 2  # with the blank and the space
     layer = cache.kept(f"{size}-classes", source, "", lambda: graphs.last_layer(core().read_model(source)).tobytes())
     network = _network(f"{size}-recogniser", source, lambda: recogniser_graph(size), size == "tiny")
-    return network, np.frombuffer(layer, np.float32).reshape(classes, -1)
+    return network, np.frombuffer(layer, np.float32).reshape(-1, classes)
 
 
 def multiscript() -> "Network":

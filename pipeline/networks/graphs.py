@@ -77,9 +77,9 @@ def for_pixels(network: Any) -> Any:
 
 
 def last_layer(recogniser: Any) -> NDArray[np.float32]:
-    """A row for each class: its weights, then its bias."""
+    """A column for each class: its weights, then its bias."""
     addition = _last(recogniser, "Add")
-    return np.vstack([constant(_source(addition, 0)), constant(addition).ravel()]).T
+    return np.vstack([constant(_source(addition, 0)), constant(addition).ravel()])
 
 
 def without_last_layer(recogniser: Any) -> Any:

@@ -44,7 +44,7 @@ class LetterNetwork:
         self._is_kana = (np.array(self._alphabet) >= FIRST_KANA) & ~is_han
         self._few = np.flatnonzero(~is_han | (np.arange(len(is_han)) % SCOUTS_EVERY == 0))
         self._is_scout = is_han[self._few]
-        self._few_layer = None if self._layer is None else np.ascontiguousarray(self._layer[self._few].T)
+        self._few_layer = None if self._layer is None else self._layer.take(self._few, axis=1)
 
     def __call__(self, line: Pixels) -> list[Letter]:
         return self.side_by_side([line])[0]
@@ -77,7 +77,7 @@ class LetterNetwork:
         is_near_han[steps[self._is_scout[rivals]]] = True
         if len(scouted := np.flatnonzero(is_near_han)):
             span = slice(max(scouted[0] - REACH, 0), scouted[-1] + REACH)
-            best[span], sure[span], space[span], _ = _softmax(features[span] @ self._layer.T)
+            best[span], sure[span], space[span], _ = _softmax(features[span] @ self._layer)
         return best, sure, space
 
     def _letters(self, best: list[int], sure: list[float], space: list[float], step: float) -> list[Letter]:
@@ -113,8 +113,8 @@ def snug_together(widths: Sequence[float]) -> list[int]:
     """As `snug`, for lines that lie side by side."""
     gaps = GAP * (len(widths) - 1)
     room = snug(sum(widths) + gaps) - gaps
-    ends = (round(end * room / sum(widths) / STEP) * STEP for end in accumulate(widths, initial=0))
-    return [max(end - start, STEP) for start, end in pairwise(ends)]
+    starts = (round(start * room / sum(widths) / STEP) * STEP for start in accumulate(widths[:-1], initial=0))
+    return [max(end - start, STEP) for start, end in pairwise([*starts, room])]
 
 
 def padded(width: int) -> int:

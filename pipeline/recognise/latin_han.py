@@ -1,115 +1,128 @@
 """Latin, Han and kana, read by PP-OCRv6: the tiny network glances at each line, the small one looks where it doubts."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import chain, pairwise
 
 import numpy as np
 
-from pipeline.networks.models import MOST_LINES, TINY_PIXELS
+from pipeline.networks.models import TINY_PIXELS
 from pipeline.recognise import words
 from pipeline.recognise.attempt import LEAST_WORD, Attempt
-from pipeline.recognise.ctc import LetterNetwork, snug, snug_together
-from pipeline.recognise.looks import Look, backed_by_lexicon, doubtful_stretches, without_faint_spaces
+from pipeline.recognise.ctc import LetterNetwork, snug
+from pipeline.recognise.known_words import backed_by_lexicon, with_known_words
+from pipeline.recognise.looks import Look, doubtful_stretches
+from pipeline.recognise.packs import Cropping, Pack
 from pipeline.recognise.strip import Strip
-from pipeline.stages import Extractor, Pixels
+from pipeline.stages import Extractor
 
 HEIGHT = 48
 # A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
-QUICK_HEIGHT, QUICK_STRETCH, QUICK_TRIM = 32, 1.1, 0.08
+QUICK = Cropping(32, 0.08, 1.1)
 MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
 SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
+LOWEST = 8  # pixels; a lower line shows no more at a closer look
+DOUBT_LEFT = 0.4  # in the letters of a known word, after a quick look
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
 SHORT = 10  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
 SURE_AT_A_GLANCE, SURE_ON_A_SIGN = 0.92, 0.98  # of each letter
 LONGEST_PIECE, LONGEST_PACK = 30, 26  # line heights: of one line, and of several that are read side by side
+LONGEST_SECOND_PACK = 10  # shorter, since those looks are wasted if the first proves to be in another script
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch of a line. A vertical one has no glance, and one that is in no doubt has no second look."""
+
+    glance: Look | None
+    second_look: Callable[[], Look] | None = None
+    is_part: bool = False  # of what was glanced at
 
 
 class LatinHanReader:
-    glance_height, glance_trim = 40, 0.04  # pixels, and the share of an outline that is cut off above and below
+    glance = Cropping(40, 0.04)
 
     def __init__(self) -> None:
         self._network = cache(LetterNetwork)
 
-    def glances(self, strips: Sequence[Strip], extract: Extractor) -> list[list[Look | Strip]]:
-        """Each line's pieces, as the tiny network reads them; those of a vertical line stay strips."""
-        lines = [pieces(strip.turned(1) if self.is_vertical(strip) else strip, extract) for strip in strips]
-        wanted = [
-            part for strip, parts in zip(strips, lines, strict=True) if not self.is_vertical(strip) for part in parts
+    def glances(self, strips: Sequence[Strip], extract: Extractor) -> list[list[Piece]]:
+        """Each line's pieces, from its start to its end."""
+        first = Pack(lambda: self._network("tiny"), self.glance, LONGEST_PACK, extract)
+        second = self._pack(strips, extract)
+        lines = [[] if self.is_vertical(each) else [*map(first.add, pieces(each, extract))] for each in strips]
+        return [
+            [piece for glance in glances for piece in self._cut(backed_by_lexicon(glance()), second)]
+            or [Piece(None, second.add(part)) for part in pieces(strip.turned(1), extract)]
+            for strip, glances in zip(strips, lines, strict=True)
         ]
-        seen = {id(look.line): look for pack in packs(wanted) for look in self._side_by_side(pack, extract)}
-        return [[seen.get(id(part), part) for part in parts] for parts in lines]
 
-    def read(self, strip: Strip, extract: Extractor, glances: Sequence[Look | Strip] = ()) -> Attempt:
-        looks = []
-        for each in glances or self.glances([strip], extract)[0]:
-            if isinstance(each, Look):
-                looks += self.checked(each)
-            else:
-                looks.append(self._settled(self._vertical(each, extract)))
+    def read(self, strip: Strip, extract: Extractor, glances: Sequence[Piece] = ()) -> Attempt:
         found, has_gaps = [], False
-        for look in looks:
+        for piece in glances or self.glances([strip], extract)[0]:
+            look = self._best_look(piece)
             own = words.words_of(look.letters, look.strip, look.crop, look.ink) if look.letters else []
             found += own
             has_gaps |= bool(look.gaps) if own else look.line.length > look.line.height
-            has_gaps |= look.is_disputed and not Attempt(own, False).is_proven
+            is_disputed = piece.is_part and piece.glance and look.text != piece.glance.text
+            has_gaps |= bool(is_disputed and not Attempt(own, False).is_proven)
         return Attempt(found, has_gaps)
 
     def is_vertical(self, strip: Strip) -> bool:
         return strip.is_vertical
 
-    def checked(self, glance: Look) -> list[Look]:
-        """Side by side, they cover the line."""
-        line, extract = glance.line, glance.extract
-        is_sign = line.picture[..., 0].size > TINY_PIXELS and line.length < SHORT * line.height
-        if not (stretches := doubtful_stretches(glance, SURE_ON_A_SIGN if is_sign else SURE_AT_A_GLANCE)):
-            return [glance]
+    def doubts(self, glance: Look) -> list[tuple[float, float]]:
+        line = glance.line
+        is_sign = _is_in_large_picture(line) and line.length < SHORT * line.height
+        return doubtful_stretches(glance, SURE_ON_A_SIGN if is_sign else SURE_AT_A_GLANCE)
+
+    def _cut(self, glance: Look, second: Pack) -> list[Piece]:
+        if not (stretches := self.doubts(glance)):
+            return [Piece(glance)]
         if sum(end - start for start, end in stretches) > MOST_STRETCH:
-            return [self._settled(self._quick(line, extract), glance)]
-        looks = [glance.part(start, end) for start, end in pairwise([0, *chain(*stretches), 1])]
-        for place in range(1, len(looks), 2):
-            look = self._settled(self._quick(looks[place].line, extract), looks[place])
-            looks[place] = replace(look, is_disputed=look.text != looks[place].text)
-        return looks
+            return [Piece(glance, second.add(glance.line))]
+        parts = (glance.part(start, end) for start, end in pairwise([0, *chain(*stretches), 1]))
+        return [Piece(part, second.add(part.line) if place % 2 else None, True) for place, part in enumerate(parts)]
 
-    def _side_by_side(self, lines: Sequence[Strip], extract: Extractor) -> Iterator[Look]:
-        trimmed = [line.part(0, self.glance_trim, 1, 1 - self.glance_trim) for line in lines]
-        natural = [each.length * self.glance_height / each.height for each in trimmed]
-        widths = snug_together(natural)
-        crops = [
-            each.pixels(self.glance_height, width / was)
-            for each, width, was in zip(trimmed, widths, natural, strict=True)
-        ]
-        for line, strip, crop, letters in zip(
-            lines, trimmed, crops, self._network("tiny").side_by_side(crops), strict=True
-        ):
-            yield Look(line, strip, crop, backed_by_lexicon(without_faint_spaces(letters)), extract)
+    def _pack(self, lines: Sequence[Strip], extract: Extractor) -> Pack:
+        """Signs in a photograph, and curved lines, are read worse beside others."""
+        longest = 0 if any(line.band or _is_in_large_picture(line) for line in lines) else LONGEST_SECOND_PACK
+        return Pack(lambda: self._network("small"), QUICK, longest, extract)
 
-    def _vertical(self, line: Strip, extract: Extractor) -> Look:
-        """`line` has been turned to lie level, and may belong another way up."""
-        look = self._quick(line, extract)
-        if look.confidence < UPRIGHT or len(look.letters) < 3:
-            return max(look, *(self._quick(line.turned(quarters), extract) for quarters in (2, 3)), key=_worth)
-        return look
+    def _best_look(self, piece: Piece) -> Look:
+        if not piece.second_look:
+            assert piece.glance
+            return piece.glance
+        return self._settled(piece.second_look() if piece.glance else self._upright(piece.second_look()), piece.glance)
 
-    def _settled(self, look: Look, glance: Look | None = None) -> Look:
-        is_sure = look.letters and all(each.confidence >= SURE_LETTER for each in look.letters if each.text.isalnum())
-        is_seconded = glance and look.text == glance.text and look.text.isascii()
-        if is_sure or (is_seconded and words.confidence(look.letters) >= LEAST_WORD):
+    def _upright(self, look: Look) -> Look:
+        """Its line has been turned to lie level, and may belong another way up."""
+        if look.confidence >= UPRIGHT and len(look.letters) >= 3:
             return look
-        if max(look.confidence, (glance or look).confidence) < HOPELESS:
+        pack = self._pack([look.line], look.extract)
+        turned = [pack.add(look.line.turned(quarters)) for quarters in (2, 3)]
+        return max(look, *(each() for each in turned), key=_worth)
+
+    def _settled(self, look: Look, glance: Look | None) -> Look:
+        if _is_sure(look):
+            return look
+        if not _is_in_large_picture(look.line) and _is_sure(backed := with_known_words(look, DOUBT_LEFT)):
+            return backed
+        is_seconded = glance and look.text == glance.text and look.text.isascii()
+        if is_seconded and words.confidence(look.letters) >= LEAST_WORD:
+            return look
+        if max(look.confidence, (glance or look).confidence) < HOPELESS or look.line.height < LOWEST:
             return look
         fitted = _fitted(look)
-        crop = _crop(fitted, HEIGHT, 1)
+        natural = fitted.length * HEIGHT / fitted.height
+        crop = fitted.pixels(HEIGHT, snug(natural) / natural)
         return max(look, Look(look.line, fitted, crop, self._network("small")(crop), look.extract), key=_worth)
 
-    def _quick(self, line: Strip, extract: Extractor) -> Look:
-        trimmed = line.part(0, QUICK_TRIM, 1, 1 - QUICK_TRIM)
-        crop = _crop(trimmed, QUICK_HEIGHT, QUICK_STRETCH)
-        return Look(line, trimmed, crop, self._network("small")(crop), extract)
+
+def _is_sure(look: Look) -> bool:
+    return bool(look.letters) and all(each.confidence >= SURE_LETTER for each in look.letters if each.text.isalnum())
 
 
 def _fitted(look: Look) -> Strip:
@@ -121,25 +134,12 @@ def _fitted(look: Look) -> Strip:
     return look.strip.part(0, top - margin, 1, bottom + margin)
 
 
-def _crop(strip: Strip, height: int, stretch: float) -> Pixels:
-    natural = strip.length * height / strip.height
-    return strip.pixels(height, snug(natural * stretch) / natural)
+def _is_in_large_picture(line: Strip) -> bool:
+    return line.picture[..., 0].size > TINY_PIXELS
 
 
 def _worth(look: Look) -> float:
     return look.worth
-
-
-def packs(lines: Sequence[Strip]) -> Iterator[Sequence[Strip]]:
-    """Runs of lines that fit in one input."""
-    first, length = 0, 0.0
-    for place, line in enumerate(lines):
-        length += line.length / line.height
-        if place > first and (length > LONGEST_PACK or place - first == MOST_LINES):
-            yield lines[first:place]
-            first, length = place, line.length / line.height
-    if lines:
-        yield lines[first:]
 
 
 def pieces(strip: Strip, extract: Extractor) -> list[Strip]:
@@ -147,7 +147,7 @@ def pieces(strip: Strip, extract: Extractor) -> list[Strip]:
     count = int(strip.length / strip.height / LONGEST_PIECE) + 1
     if count == 1:
         return [strip]
-    height = QUICK_HEIGHT // 2
+    height = QUICK.height // 2
     lightness = np.convolve(extract(strip.pixels(height)).mean(axis=0), np.hanning(height // 2), "same")
     width, reach = len(lightness), LONGEST_PIECE * height // 6
     starts = (number * width // count - reach for number in range(1, count))

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pipeline.networks.models import MOST_LINES
 from pipeline.recognise import spacing, straightening
 from pipeline.recognise.attempt import Attempt, believed
-from pipeline.recognise.latin_han import LatinHanReader, packs, pieces
-from pipeline.recognise.looks import Look
+from pipeline.recognise.latin_han import LONGEST_PACK, LatinHanReader, Piece, pieces
 from pipeline.recognise.multiscript import MultiscriptReader, ScriptLook
+from pipeline.recognise.packs import fitting
 from pipeline.recognise.spelling import LATIN
 from pipeline.recognise.strip import Strip
 from pipeline.scripts.alphabet import COMMON, HAN, NO_TEXT
@@ -37,7 +37,7 @@ class LineReading:
     def __init__(self, picture: Pixels, line: Line, readers: Readers) -> None:
         self.line, self.strip = line, Strip.of(picture, line)
         self.looks: Sequence[ScriptLook] = ()  # of its pieces, by the multi-script network
-        self.glances: Sequence[Look | Strip] = ()  # by the tiny network, if they were taken along with other lines'
+        self.glances: Sequence[Piece] = ()  # by the tiny network, if they were taken along with other lines'
         self._picture, self._readers = picture, readers
         self._attempt: Attempt | None = None
         self._is_whole = False  # or the looks are of a sample
@@ -79,9 +79,12 @@ class LineReading:
     def turn_over(self) -> None:
         """If that spells better: upside down, MOON SHOW is read as MOHS NOOW with no sign of doubt."""
         if self.attempt.may_be_upside_down and not (self.attempt.is_pattern or self.strip.is_vertical):
-            turned = self._attempted(self.strip.turned(2))
-            if turned.is_plain and turned.worth > self.attempt.worth:
-                self._attempt = turned
+            strip, latin_han, extract = self.strip.turned(2), self._readers.latin_han, self._readers.extract
+            [glances] = latin_han.glances([strip], extract)
+            if latin_han.read(strip, extract, [Piece(each.glance) for each in glances]).worth:
+                turned = latin_han.read(strip, extract, glances)
+                if turned.is_plain and turned.worth > self.attempt.worth:
+                    self._attempt = turned
 
     def straighten(self) -> None:
         """If it bends, and is read the better for it."""
@@ -142,7 +145,7 @@ class LineReading:
 def glance_ahead(readings: Sequence[LineReading], readers: Readers) -> None:
     """At the first line, and at as many of the next as one run of the network takes."""
     if readings and not readings[0].glances:
-        strips = next(packs([each.strip for each in readings[:MOST_LINES]]))
+        strips = fitting([each.strip for each in readings[:MOST_LINES]], LONGEST_PACK)
         for each, glances in zip(readings, readers.latin_han.glances(strips, readers.extract), strict=False):
             each.glances = glances
 

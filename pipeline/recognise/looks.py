@@ -9,20 +9,15 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.recognise import lexicon
 from pipeline.recognise.ctc import Letter
 from pipeline.recognise.strip import Strip
-from pipeline.recognise.words import SURE_SPACE
 from pipeline.stages import Extractor, Pixels
 
 SURE_SIGN = 0.6  # of punctuation
 # Plain are ASCII, and the usual marks, currencies, arrows and bullets.
 BEYOND_PLAIN = re.compile(r"[^\x00-\xbf\u2010-\u21ff\u25a0-\u2606]")
-WORD = re.compile(r"(?<![^\W_])[A-Za-z]{2,}(?![^\W_])")
-SHORT_WORD = re.compile("[ai]|a[mnst]|b[ey]|[dgnst]o|[hmw]e|i[fnst]|my|o[fnr]|u[ps]", re.IGNORECASE)
 SHORTEST_STRETCH = 1.0  # line heights; a lone letter is read along with its neighbour
 APART = 3.0  # line heights between two doubts that are read again one by one
-DOUBT_LEFT = 0.2  # in the letters of a known word
 DOUBTFUL_SPACE, CLEAR_SPACE = (0.002, 0.7), 0.9
 
 # A network passes over letters that it lacks, such as kana, with no sign of doubt but the room that they take.
@@ -37,7 +32,6 @@ class Look:
     crop: Pixels
     letters: Sequence[Letter]
     extract: Extractor
-    is_disputed: bool = False  # the other network read other letters
 
     @cached_property
     def ink(self) -> NDArray[np.bool_]:
@@ -80,30 +74,6 @@ class Look:
         letters = [letter._replace(place=(letter.place - start) / (end - start)) for letter in inside]
         crop = self.crop[:, round(start * self.crop.shape[1]) : round(end * self.crop.shape[1])]
         return Look(self.line.part(start, 0, end, 1), self.strip.part(start, 0, end, 1), crop, letters, self.extract)
-
-
-def without_faint_spaces(letters: Sequence[Letter]) -> list[Letter]:
-    """From the tiny network, a space too faint to be doubted is noise."""
-    return [Letter(*each[:3], 0) if 0 < each.space_before <= DOUBTFUL_SPACE[0] else each for each in letters]
-
-
-def backed_by_lexicon(letters: Sequence[Letter]) -> list[Letter]:
-    """A misreading seldom spells a word, so the letters of a known one are surer, and so is its being one word."""
-    spelled = "".join(" " * (each.space_before >= SURE_SPACE) + each.text for each in letters)
-    backed = list(letters)
-    for word in WORD.finditer(spelled):
-        if _is_word(word[0]):
-            first = word.start() - spelled.count(" ", 0, word.start())
-            for place in range(first, first + len(word[0])):
-                text, sure, centre, space = letters[place]
-                halves = word[0][: place - first], word[0][place - first :]
-                is_kerning = place > first and space and not all(map(_is_word, halves))
-                backed[place] = Letter(text, 1 - (1 - sure) * DOUBT_LEFT, centre, 0 if is_kerning else space)
-    return backed
-
-
-def _is_word(text: str) -> bool:
-    return lexicon.is_word(text) if len(text) > 2 else bool(SHORT_WORD.fullmatch(text))
 
 
 def doubtful_stretches(look: Look, sure_letter: float) -> list[tuple[float, float]]:

@@ -6,6 +6,7 @@ from pipeline.recognise.latin_han import LatinHanReader
 from pipeline.recognise.line_reading import LineReading, Readers, glance_ahead
 from pipeline.recognise.looks import Look
 from pipeline.recognise.neural import NeuralRecogniser
+from pipeline.recognise.packs import Cropping
 from pipeline.recognise.strip import Strip
 from pipeline.recognise.words import is_wide
 
@@ -14,16 +15,16 @@ MOSTLY_PLAIN = 0.3  # of the lines' length: in such a picture, no other script i
 
 
 class GlanceReader(LatinHanReader):
-    glance_height, glance_trim = 36, 0.09
+    glance = Cropping(36, 0.09)
 
     def is_vertical(self, strip: Strip) -> bool:
         """A short one is mostly an icon or one letter."""
         return strip.height > TALL * strip.length
 
-    def checked(self, glance: Look) -> list[Look]:
+    def doubts(self, glance: Look) -> list[tuple[float, float]]:
         han = sum(is_wide(each.text) and each.confidence > SURE_HAN for each in glance.letters)
         is_lost = not glance.letters and glance.line.length > 2 * glance.line.height
-        return super().checked(glance) if han > 1 or is_lost else [glance]
+        return super().doubts(glance) if han > 1 or is_lost else []
 
 
 class QuickRecogniser(NeuralRecogniser):

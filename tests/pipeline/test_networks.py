@@ -28,7 +28,7 @@ def run(graph, picture):
 
 
 def logits(features, layer):
-    return features @ layer[:, :-1].T + layer[:, -1]
+    return features @ layer[:-1] + layer[-1]
 
 
 def codes(scores):
