@@ -7,8 +7,6 @@ import threading
 from typing import Protocol
 from weakref import WeakSet
 
-import psutil
-
 CEILING = 915e6  # bytes
 NOT_OURS = 1500e6  # a process this large is full of something else, which no saving here would change
 MANY_SHAPES = 50  # with fewer, it is not the kernels that fill the process
@@ -52,6 +50,8 @@ def _peak() -> int:
 
 
 def _resident() -> int:
+    import psutil
+
     return psutil.Process().memory_info().rss
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 from numpy.polynomial import Polynomial
 
@@ -10,6 +11,7 @@ from pipeline.curves import Band, Points
 
 MOST_POINTS = 600
 LEAST_GAIN = 1.1  # how much thinner a core must be along its arc than along a straight line
+HINT_OF_GAIN, SLENDER = 1.06, 2.5  # a core this much longer than thick, where a wave gains less, follows no arc
 LEAST_LENGTH = 3.5  # times its thickness
 EVEN_SPREAD = math.sqrt(12)  # the width of an even spread, in standard deviations
 REACH = 0.6  # of its length: the detector often loses a line's ends, where they turn steep
@@ -56,6 +58,8 @@ def fit(points: Points) -> Arc | None:
     mean = points.mean(axis=0)
     variances, axes = np.linalg.eigh(np.cov(points.T))
     thickness, length = EVEN_SPREAD * np.sqrt(variances.clip(1e-6))
+    if length > SLENDER * thickness and _gain_of_a_wave((points - mean) @ axes / length) < HINT_OF_GAIN:
+        return None
     centre = mean + _centre(points - mean, axes[:, 0], length)
     offsets = (points - centre) @ (1, 1j)
     middle = np.angle(np.mean(offsets / np.abs(offsets).clip(1e-6)))
@@ -69,6 +73,13 @@ def fit(points: Points) -> Arc | None:
         return None
     arc = Arc(centre, Polynomial(terms, (start, end)), start, end, thin, thickness / thin)
     return arc if arc.length >= LEAST_LENGTH * thin else None
+
+
+def _gain_of_a_wave(points: Points) -> float:
+    """Much quicker to fit than an arc. Each point is given across and along its line."""
+    across, powers = points[:, 0], np.vander(points[:, 1], 5)
+    rest = across - powers @ cv2.solve(powers.T @ powers, powers.T @ points[:, :1], flags=cv2.DECOMP_SVD)[1][:, 0]
+    return math.sqrt(across @ across / max(rest @ rest, 1e-12))
 
 
 def _centre(points: Points, across: Points, length: float) -> Points:

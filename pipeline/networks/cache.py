@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from zlib import crc32
@@ -14,8 +15,7 @@ CHECKSUM = 4  # bytes, at the file's end
 def kept(name: str, source: Path, machine: str, make: Callable[[], bytes]) -> memoryview:
     """What `make` gives, or gave for this file, machine and code. A folder that cannot be written only costs time."""
     stamp = source.stat().st_size, source.stat().st_mtime_ns
-    code = (path.read_bytes() for path in sorted(Path(__file__).parent.iterdir()) if path.suffix in (".py", ".npz"))
-    key = sha256(b"".join([repr((stamp, machine)).encode(), *code])).hexdigest()[:16]
+    key = sha256(repr((stamp, machine, _code_digest())).encode()).hexdigest()[:16]
     file = _folder() / f"{name}-{key}"
     with suppress(OSError):
         data = memoryview(file.read_bytes())
@@ -25,6 +25,12 @@ def kept(name: str, source: Path, machine: str, make: Callable[[], bytes]) -> me
     with suppress(OSError):
         _store(file, made, name)
     return made
+
+
+@cache
+def _code_digest() -> bytes:
+    code = (path.read_bytes() for path in sorted(Path(__file__).parent.iterdir()) if path.suffix in (".py", ".npz"))
+    return sha256(b"".join(code)).digest()
 
 
 def _folder() -> Path:

@@ -18,14 +18,13 @@ Floats = NDArray[np.float32]
 # photographs, where they lose text.
 TINY_PIXELS = 300_000
 MOST_LINES = 12  # in one input
-LEVELS = np.linspace(-1, 1, 256, dtype=np.float32)
 
 
 class Network(Protocol):
     def __call__(self, picture: Pixels, width: int, starts: Sequence[int] = (0,)) -> Floats:
         """The output for a picture padded to this width. It is valid until the next call.
 
-        The tiny recogniser takes several lines side by side, which begin at `starts`.
+        A recogniser may be given several lines side by side, which begin at `starts`.
         """
 
 
@@ -35,7 +34,7 @@ def detector(size: Size) -> Network:
 
 
 def recogniser(size: Size) -> tuple[Network, Floats | None]:
-    """From a line to a row of features for each step along it; and the last layer, with a row of weights for each
+    """From a line to a row of features for each step along it; and the last layer, with a column of weights for each
     class and its bias at the end. Without that layer, the features are the classes' logits.
     """
     return runtime().recogniser(size)
@@ -48,7 +47,7 @@ def multiscript() -> Network:
 
 def as_input(picture: Pixels, width: int) -> Floats:
     """A batch of one, from -1 to 1 and padded with grey."""
-    levels = cv2.LUT(picture, LEVELS)
+    levels = cv2.addWeighted(picture, 2 / 255, picture, 0, -1, dtype=cv2.CV_32F)
     if spare := width - picture.shape[1]:
         levels = cv2.copyMakeBorder(levels, 0, 0, 0, spare, cv2.BORDER_CONSTANT, value=0)
     return levels[None]

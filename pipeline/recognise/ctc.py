@@ -40,8 +40,8 @@ class LetterNetwork:
         self._network, self._layer = models.recogniser(size)
         self._near = NEAR[size]
         self._alphabet = ["", *files.characters(size), " "]
-        is_han = np.array(self._alphabet) > LAST_KANA
-        self._is_kana = (np.array(self._alphabet) >= FIRST_KANA) & ~is_han
+        is_han = (characters := np.array(self._alphabet)) > LAST_KANA
+        self._is_kana = (characters >= FIRST_KANA) & ~is_han
         self._few = np.flatnonzero(~is_han | (np.arange(len(is_han)) % SCOUTS_EVERY == 0))
         self._is_scout = is_han[self._few]
         self._few_layer = None if self._layer is None else self._layer.take(self._few, axis=1)
@@ -61,13 +61,13 @@ class LetterNetwork:
         for line, start in zip(lines, starts, strict=True):
             first = round(start / step)
             read.append(slice(first, first + math.ceil(line.shape[1] / step) + 1))
-        best, sure, space = (each.tolist() for each in self._classes(features[: read[-1].stop]))
+        best, sure, space = (each.tolist() for each in self._classes(features[: read[-1].stop], read))
         return [
             self._letters(best[steps], sure[steps], space[steps], step / line.shape[1])
             for line, steps in zip(lines, read, strict=True)
         ]
 
-    def _classes(self, features: NDArray[np.float32]) -> tuple[np.ndarray, ...]:
+    def _classes(self, features: NDArray[np.float32], lines: Sequence[slice]) -> tuple[np.ndarray, ...]:
         if self._layer is None or self._few_layer is None:
             return _softmax(features)[:3]
         features = cv2.copyMakeBorder(features, 0, 0, 0, 1, cv2.BORDER_CONSTANT, value=1)  # for the bias
@@ -75,9 +75,11 @@ class LetterNetwork:
         best = self._few[best]
         is_near_han = self._is_kana[best]
         is_near_han[steps[self._is_scout[rivals]]] = True
-        if len(scouted := np.flatnonzero(is_near_han)):
-            span = slice(max(scouted[0] - REACH, 0), scouted[-1] + REACH)
-            best[span], sure[span], space[span], _ = _softmax(features[span] @ self._layer)
+        if is_near_han.any():
+            for own in (is_near_han[line] for line in lines):
+                if len(scouted := np.flatnonzero(own)):
+                    own[max(scouted[0] - REACH, 0) : scouted[-1] + REACH] = True
+            best[is_near_han], sure[is_near_han], space[is_near_han], _ = _softmax(features[is_near_han] @ self._layer)
         return best, sure, space
 
     def _letters(self, best: list[int], sure: list[float], space: list[float], step: float) -> list[Letter]:

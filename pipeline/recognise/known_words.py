@@ -44,14 +44,13 @@ def _with_known_spaces(letters: Sequence[Letter]) -> list[Letter]:
 
 
 def _without_kerning(letters: Sequence[Letter]) -> list[Letter]:
-    """A known word has no space in it. Where both halves are words too, a faint one is left for the ink to decide."""
+    """A known word has no space in it, unless that is fairly likely and both halves are words too."""
     settled = list(letters)
     for first, word in _known_words(letters):
         for cut, letter in enumerate(letters[first + 1 : first + len(word)], 1):
-            if letter.space_before and not (_is_word(word[:cut]) and _is_word(word[cut:])):
+            is_faint = letter.space_before < UNLIKELY_IN_A_WORD and 1 < cut < len(word) - 1  # ALL I is not ALLI
+            if letter.space_before and (is_faint or not (_is_word(word[:cut]) and _is_word(word[cut:]))):
                 settled[first + cut] = Letter(*letter[:3], 0)
-            elif 0 < letter.space_before < UNLIKELY_IN_A_WORD and 1 < cut < len(word) - 1:  # ALL I is not ALLI
-                settled[first + cut] = Letter(*letter[:3], DOUBTFUL_SPACE[0])
     return settled
 
 

@@ -25,7 +25,7 @@ SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a clo
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
 LOWEST = 8  # pixels; a lower line shows no more at a closer look
-DOUBT_LEFT = 0.4  # in the letters of a known word, after a quick look
+DOUBT_LEFT = 0.4  # in the letters of a known word that the small network read
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
 SHORT = 10  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
 SURE_AT_A_GLANCE, SURE_ON_A_SIGN = 0.92, 0.98  # of each letter
@@ -95,7 +95,11 @@ class LatinHanReader:
         if not piece.second_look:
             assert piece.glance
             return piece.glance
-        return self._settled(piece.second_look() if piece.glance else self._upright(piece.second_look()), piece.glance)
+        look = piece.second_look() if piece.glance else self._upright(piece.second_look())
+        if _is_in_large_picture(look.line):  # a sign's first letter is easily lost, and the rest may be a word too
+            return with_known_words(self._settled(look, piece.glance), DOUBT_LEFT)
+        backed = with_known_words(look, DOUBT_LEFT)
+        return backed if _is_sure(backed) else self._settled(look, piece.glance)
 
     def _upright(self, look: Look) -> Look:
         """Its line has been turned to lie level, and may belong another way up."""
@@ -106,12 +110,8 @@ class LatinHanReader:
         return max(look, *(each() for each in turned), key=_worth)
 
     def _settled(self, look: Look, glance: Look | None) -> Look:
-        if _is_sure(look):
-            return look
-        if not _is_in_large_picture(look.line) and _is_sure(backed := with_known_words(look, DOUBT_LEFT)):
-            return backed
         is_seconded = glance and look.text == glance.text and look.text.isascii()
-        if is_seconded and words.confidence(look.letters) >= LEAST_WORD:
+        if _is_sure(look) or (is_seconded and words.confidence(look.letters) >= LEAST_WORD):
             return look
         if max(look.confidence, (glance or look).confidence) < HOPELESS or look.line.height < LOWEST:
             return look
