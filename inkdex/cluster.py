@@ -31,6 +31,7 @@ log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.1
 COUNT_SECONDS = 0.5
+FAR_FROM_END = 20  # pending URLs for each reader, with which the end need not be looked for so often
 POLL_SHARE = 0.03  # counting a large frontier is slow, so it gets at most this share of the time
 OUTAGE_SECONDS = 120  # how long the database may be away before whoever follows a crawl gives up
 NOTICE_SECONDS = 5
@@ -146,7 +147,7 @@ class Cluster:
             except OperationalError:
                 if time.monotonic() - answered > OUTAGE_SECONDS:
                     raise
-            time.sleep(POLL_SECONDS)
+            time.sleep(COUNT_SECONDS if shown and shown.pending > FAR_FROM_END * self.readers else POLL_SECONDS)
 
     def _conclude(self, crawl_id: int | None) -> Report:
         database = self.context.database

@@ -13,7 +13,6 @@ TASKS = {
     RENDERS: "inkdex.render_pages",
 }
 LEAST_CACHE_BYTES = 2_000_000
-CONFIG_VARIABLE = "_INKDEX_WORKER_CONFIG"  # how a child gets its Config: arguments would show passwords to `ps`
 ABANDON = signal.SIGUSR2  # tells a child to drop its work and exit
 
 

@@ -14,7 +14,10 @@ from inkdex.cli import options
 from inkdex.cli.reading_flags import ReadingFlags, with_reading_flags
 from inkdex.crawl_options import CrawlOptions, headers_from
 from inkdex.errors import InkdexError, UsageError
+from inkdex.settings import Settings
 from inkdex.terminal import counted, json_line, print_json, say
+from workers.redis.queue_server import socket_path
+from workers.supervision import launching
 
 if TYPE_CHECKING:
     from crawler.seeds import BadSeed, Seed
@@ -91,11 +94,6 @@ def crawl(
 
     Ctrl-C stops it, and the same command resumes. With no seeds, it resumes every unfinished crawl.
     """
-    from inkdex.cli import sources
-    from inkdex.cli.watching import watch
-    from inkdex.index import Index
-    from inkdex.operations.crawling import NO_SCHEDULE_FOR_FILES
-
     chosen = {
         **{"depth": depth, "max_pages": max_pages, "max_images": max_images, "subdomains": subdomains},
         **{"include": include or (), "exclude": exclude or (), "allow_private": allow_private},
@@ -108,13 +106,21 @@ def crawl(
         **vars(reading),
     }
     seconds = None if every is None else intervals.parse(every)
-    urls, paths = sources.sort_out(arguments or [])
-    is_local = bool(warc or paths)
     if detach and warc:
         raise UsageError("--warc feeds the readers from this process, so it cannot be used with --detach")
-    if every is not None and is_local and not (urls or seeds):
-        raise UsageError(NO_SCHEDULE_FOR_FILES)
     with ExitStack() as stack:
+        settings = Settings.from_environment()
+        if not (detach or settings.redis_url or socket_path(settings.home).exists()):
+            stack.enter_context(launching.head_start())  # while this process loads what follows
+        from inkdex.cli import sources
+        from inkdex.cli.watching import watch
+        from inkdex.index import Index
+        from inkdex.operations.crawling import NO_SCHEDULE_FOR_FILES
+
+        urls, paths = sources.sort_out(arguments or [])
+        is_local = bool(warc or paths)
+        if every is not None and is_local and not (urls or seeds):
+            raise UsageError(NO_SCHEDULE_FOR_FILES)
         for path in warc or ():
             sources.opened(path, "archive").close()
         given = sources.seeds_of(urls, seeds, stack, may_be_piped=not is_local)

@@ -1,6 +1,7 @@
 """Real workers, Redis and PostgreSQL, each disturbed in mid-crawl. The index must end as if nothing had happened."""
 
 import signal
+import subprocess
 import sys
 from dataclasses import astuple
 
@@ -11,7 +12,7 @@ from sqlalchemy import create_engine
 from inkdex.index import Index
 from tests.pictures import png
 from tests.plugin.faulty_stages import CRASHES, HANGS, WAITS
-from tests.running import alive, eventually, family, inkdex
+from tests.running import INKDEX, alive, eventually, family, inkdex
 
 WORDS = ["Alpha", "Bravo", "Charlie", "Delta"]
 FAULTY = {"delay": 0, "method": "classic", "localiser": "faulty"}
@@ -161,6 +162,22 @@ def test_a_stopped_embedded_crawl_leaves_no_process_and_resumes(crawl, start, si
     with Index() as index:
         crawl.ends_whole(index)
     assert len(site.requests("/")) == 1
+
+
+@pytest.mark.parametrize("killed", ["command", "consumer", "nothing"])
+def test_consumers_that_start_before_the_seeds_are_read_end_with_the_command_or_are_replaced(site, killed):
+    seed = site.put("/early.png", png("Early")) if killed == "consumer" else "no://seed"
+    command = [*INKDEX, "crawl", "--seeds", "-", "--method", "classic"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as process:
+        eventually(lambda: len(family(process)) > 2)
+        processes = family(process)
+        if killed != "nothing":
+            processes[0 if killed == "command" else 1].kill()
+        process.communicate(None if killed == "command" else seed, timeout=90)
+    assert process.returncode == {"command": -signal.SIGKILL, "consumer": 0, "nothing": 1}[killed]
+    eventually(lambda: not alive(processes))
+    with Index() as index:
+        assert bool(index.search("early")) == (killed == "consumer")
 
 
 def test_a_second_crawl_shares_the_first_ones_workers_and_takes_over(crawl, start, other_site):

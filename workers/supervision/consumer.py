@@ -1,8 +1,7 @@
-"""`python -m workers.supervision.consumer QUEUE[,QUEUE] CONCURRENCY`: a Celery worker, configured by its parent."""
+"""`python -m workers.supervision.consumer QUEUE[,QUEUE]`: a Celery worker, configured by its parent."""
 
 import gc
 import importlib
-import json
 import os
 import signal
 import socket
@@ -12,13 +11,16 @@ from contextlib import suppress
 
 import psutil
 
-from workers.config import ABANDON, CONFIG_VARIABLE, READS, Config
+from workers.config import ABANDON, READS, RENDERS, Config
 from workers.supervision import logs
+from workers.supervision.processes import await_orders
 
-PRELOADED = ("pipeline.reader", "pipeline.localise.neural", "pipeline.recognise.hybrid", "db.index.perceptual_hash")
+# Once for all readers, which are forked. macOS's libraries do not survive that.
+FOR_READING = ("pipeline.reader", "pipeline.localise.neural", "pipeline.recognise.hybrid", "db.index.perceptual_hash")
+FOR_HASHING = "scipy.fftpack"  # imagehash would import it in each of them
 
 
-def main(queues: str, concurrency: str) -> None:
+def main(queues: str) -> None:
     gc.set_threshold(20_000)  # the default of 700 spends much time among long-lived objects, and most in imports
     signal.signal(ABANDON, _abandon)
     from celery import signals
@@ -26,18 +28,21 @@ def main(queues: str, concurrency: str) -> None:
 
     from workers.app import make_app
 
-    if queues == READS and sys.platform == "linux":  # once for all readers; macOS's libraries do not survive a fork
-        for name in PRELOADED:
+    if queues == READS and sys.platform == "linux":
+        for name in (*FOR_READING, FOR_HASHING):
             importlib.import_module(name)
         importlib.import_module("pipeline.networks.models").runtime()
-    config = Config(**json.loads(os.environ.pop(CONFIG_VARIABLE)))
+    elif queues not in (READS, RENDERS):
+        importlib.import_module("workers.tasks.fetching")
+    orders = await_orders()
+    config = Config(**orders["config"])
     warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle under root; messages are JSON only
     signals.setup_logging.connect(lambda **_: logs.configure(config.log_format), weak=False)
     # Not through Celery's command line, whose imports would double the start-up.
     worker = make_app(config).Worker(
         queues=queues.split(","),
         pool_cls="prefork" if queues == READS else "threads",
-        concurrency=int(concurrency),
+        concurrency=orders["concurrency"],
         hostname=f"{queues.replace(',', '-')}-{os.getpid()}@{socket.gethostname()}",
         without_gossip=True,
         without_mingle=True,

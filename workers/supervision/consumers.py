@@ -1,8 +1,5 @@
 """The Celery processes that serve one machine's queues."""
 
-import json
-import os
-import sys
 import tempfile
 import time
 from collections.abc import Sequence
@@ -13,12 +10,12 @@ from redis import RedisError
 from sqlalchemy.exc import SQLAlchemyError
 
 from db.ledger import leases
-from pipeline.cores import ONE_THREAD, usable_cores
-from workers.config import CONFIG_VARIABLE, DOWNLOADS, PAGES, READS, RENDERS
+from pipeline.cores import usable_cores
+from workers.config import PAGES, READS, RENDERS
 from workers.context import WorkerContext
+from workers.supervision import launching
 from workers.supervision.processes import ProcessGroup
 
-FEW_CORES = 2  # with no more, a second fetching process would have no core to itself, and only cost its start-up
 HOSTS_A_PROCESS = 32  # at the usual delay, so many give about the pages that one core can take
 LOOK_SECONDS = 2.0
 
@@ -37,12 +34,9 @@ class Consumers:
         self._may_render = RENDERS in queues
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self.names: list[str] = []
-        fetching = [queue for queue in queues if queue in (PAGES, DOWNLOADS)]
-        for name in [",".join(fetching)] if fetching and cores <= FEW_CORES else fetching:
-            self._start(name, context.config.fetch_threads * len(name.split(",")))
+        for name in launching.first_names(queues):
+            self._start(name, readers if name == READS else context.config.fetch_threads * len(name.split(",")))
         self._share_out_pages()
-        if READS in queues:
-            self._start(READS, readers)
 
     def tend(self) -> None:
         """Raises once a newer release has upgraded the database, as these processes can then write nothing."""
@@ -74,9 +68,6 @@ class Consumers:
 
     def _start(self, name: str, concurrency: int, **more: str) -> None:
         """A name starts with its queues."""
-        config = json.dumps(asdict(self._context.config))
-        environment = {**os.environ, **ONE_THREAD, CONFIG_VARIABLE: config, "C_FORCE_ROOT": "1", **more}
-        # -P keeps a folder named `db` or `workers` in the current directory from being imported in place of ours.
-        command = [sys.executable, "-P", "-m", "workers.supervision.consumer", name.split()[0], str(concurrency)]
-        self._group.start(name, command, environment)
+        orders = {"config": asdict(self._context.config), "concurrency": concurrency}
+        self._group.start(name, launching.command(name), launching.environment() | more, orders, launching.take(name))
         self.names.append(name)

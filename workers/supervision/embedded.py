@@ -63,7 +63,9 @@ class EmbeddedCluster:
         if self._dispatching:
             database.write(leases.take_back, held_too=True)
         path = queue_server.socket_path(self._home)
-        log = self._stack.enter_context(self.log_path.open("w" if self._dispatching else "a"))
+        log = self._stack.enter_context(self.log_path.open("a"))
+        if self._dispatching:
+            log.truncate(0)
         group = ProcessGroup(log, [self._lock.fileno()])
         if self._dispatching:
             later(database.write, leases.refund)
