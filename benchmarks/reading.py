@@ -6,6 +6,7 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from statistics import mean
 
 from benchmarks import harness, peers
 from pipeline.evaluation import labels, text
@@ -23,6 +24,7 @@ def main() -> None:
     parser.add_argument("--peer-python", default=sys.executable, help="a Python that has the peers installed")
     parser.add_argument("--core", type=int, default=max(os.sched_getaffinity(0)))
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth image")
+    parser.add_argument("--rounds", type=int, default=1, help="how often the readers take turns; times are means")
     given = parser.parse_args()
     harness.print_heading(
         "Set", "Reader", "Precision", "Recall", "F1", "Images with false words", "ms an image", "Time ratio", "Peak MB"
@@ -33,27 +35,32 @@ def main() -> None:
 
 def compare(folder: Path, given: argparse.Namespace) -> None:
     truth = {Path(label.name).name: label for label in labels.read_folder(folder)[:: given.every]}
-    first = None
     with tempfile.TemporaryDirectory() as images:
         for name, label in truth.items():
             Path(images, name).symlink_to(Path(str(label.image)).resolve())
-        for reader in given.readers:
-            ours = [*harness.INKDEX, "read", "--json", "--method", reader, "--lang", given.lang]
-            command = ours if reader in METHODS else [given.peer_python, peers.__file__, reader, given.lang]
-            done = harness.run([*command, images], [given.core])
-            first = first or done
-            read = {Path(row["file"]).name: row.get("text", "") for row in map(json.loads, done.output.splitlines())}
-            tallies = [text.keyword_tally(label.text, read.get(name, "")) for name, label in truth.items()]
-            score = sum(tallies, Tally())
-            harness.print_row(
-                f"{folder.name} ({len(truth)})",
-                reader,
-                *(f"{share or 0:.3f}" for share in (score.precision, score.recall, score.f1)),
-                sum(each.right < each.given for each in tallies),
-                round(1000 * done.seconds / len(truth)),
-                f"{done.seconds / first.seconds:.2f}",
-                round(done.peak_megabytes),
-            )
+        rounds = [
+            [harness.run([*command_of(reader, given), images], [given.core]) for reader in given.readers]
+            for _ in range(given.rounds)
+        ]
+    for reader, runs in zip(given.readers, zip(*rounds, strict=True), strict=True):
+        read = {Path(row["file"]).name: row.get("text", "") for row in map(json.loads, runs[0].output.splitlines())}
+        tallies = [text.keyword_tally(label.text, read.get(name, "")) for name, label in truth.items()]
+        score, seconds = sum(tallies, Tally()), mean(each.seconds for each in runs)
+        harness.print_row(
+            f"{folder.name} ({len(truth)})",
+            reader,
+            *(f"{share or 0:.3f}" for share in (score.precision, score.recall, score.f1)),
+            sum(each.right < each.given for each in tallies),
+            round(1000 * seconds / len(truth)),
+            f"{seconds / mean(each[0].seconds for each in rounds):.2f}",
+            round(max(each.peak_megabytes for each in runs)),
+        )
+
+
+def command_of(reader: str, given: argparse.Namespace) -> list[str]:
+    if reader in METHODS:
+        return [*harness.INKDEX, "read", "--json", "--method", reader, "--lang", given.lang]
+    return [given.peer_python, peers.__file__, reader, given.lang]
 
 
 if __name__ == "__main__":
