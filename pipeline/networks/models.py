@@ -18,6 +18,7 @@ Floats = NDArray[np.float32]
 # photographs, where they lose text.
 TINY_PIXELS = 300_000
 MOST_LINES = 12  # in one input
+LEVELS = np.linspace(-1, 1, 256, dtype=np.float32)
 
 
 class Network(Protocol):
@@ -47,7 +48,7 @@ def multiscript() -> Network:
 
 def as_input(picture: Pixels, width: int) -> Floats:
     """A batch of one, from -1 to 1 and padded with grey."""
-    levels = cv2.addWeighted(picture, 2 / 255, picture, 0, -1, dtype=cv2.CV_32F)
+    levels = cv2.LUT(picture, LEVELS)
     if spare := width - picture.shape[1]:
         levels = cv2.copyMakeBorder(levels, 0, 0, 0, spare, cv2.BORDER_CONSTANT, value=0)
     return levels[None]
