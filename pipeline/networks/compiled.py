@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pipeline import memory
-from pipeline.networks import activation, cache, files, graphs, packing, quantisation
+from pipeline.networks import cache, files, graphs, packing, quantisation
 from pipeline.networks.models import Floats, as_input
 from pipeline.networks.runtime import openvino
 from pipeline.stages import Pixels
@@ -60,21 +60,17 @@ def compiled(graph: Any) -> Any:
     return core().compile_model(graphs.for_pixels(graph), "CPU", OPTIONS)
 
 
-def _network(name: str, source: Path, graph: Callable[[], Any], glances: bool = False) -> "Network":
-    """The one that `glances` is given the most lines at once, and another checks its doubts."""
-
+def _network(name: str, source: Path, graph: Callable[[], Any], is_packed: bool = False) -> "Network":
     def exported() -> bytes:
         cheapest = quantisation.quantised(graph(), name) if quantisation.is_faster_here() else graph()
-        if glances:
-            cheapest = packing.with_gates_by_line(activation.with_cheap_gelu(cheapest))
-        return compiled(cheapest).export_model().getvalue()
+        return compiled(packing.with_gates_by_line(cheapest) if is_packed else cheapest).export_model().getvalue()
 
     def imported() -> Any:
         facts = [core().get_property("CPU", fact) for fact in ("FULL_DEVICE_NAME", "OPTIMIZATION_CAPABILITIES")]
         kept = cache.kept(name, source, repr([openvino.__version__, *facts]), exported)
         return core().import_model(io.BytesIO(kept), "CPU", OPTIONS)
 
-    return Network(imported, is_packed=glances)
+    return Network(imported, is_packed=is_packed)
 
 
 class Network:

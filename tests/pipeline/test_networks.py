@@ -2,12 +2,12 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from scipy.special import expit, ndtr, softmax
+from scipy.special import expit, softmax
 
 from pipeline import memory
 from pipeline.localise.neural import NeuralLocaliser
 from pipeline.methods import Recipe
-from pipeline.networks import activation, cache, compiled, fallback, files, graphs, models, quantisation
+from pipeline.networks import cache, compiled, fallback, files, graphs, models, quantisation
 from pipeline.networks.runtime import openvino
 from pipeline.reader import Reader
 from pipeline.recognise import ctc, lexicon
@@ -68,14 +68,6 @@ def test_eight_bit_sums_are_exact_at_their_greatest_so_vnni_changes_nothing(side
     sums = compiled.core().compile_model(model, "CPU", compiled.OPTIONS)(np.ones((1, 96, 5, 5), "f"))[0]
     assert sums[0, :, 2, 2] == pytest.approx([96 * side**2] * 16, rel=0.002)
     assert sums[0, :, 0, 0] == pytest.approx([96 * min(side, 2) ** 2] * 16, rel=0.002)
-
-
-def test_the_stand_in_for_gelu_is_close_to_it():
-    inputs, features = np.linspace(-12, 20, 2000, dtype="f"), graphs.ops.parameter([2000], np.float32)
-    model = compiled.core().compile_model(
-        openvino.Model([activation.gelu(features)], [features]), "CPU", compiled.OPTIONS
-    )
-    assert model(inputs)[0] == pytest.approx(inputs * ndtr(inputs), abs=0.05, rel=0.03)
 
 
 def test_a_program_that_has_imported_inkdex_can_still_convert_models():

@@ -33,7 +33,8 @@ def main(queues: str) -> None:
             importlib.import_module(name)
         importlib.import_module("pipeline.networks.models").runtime()
     elif queues not in (READS, RENDERS):
-        importlib.import_module("workers.tasks.fetching")
+        with suppress(ImportError):  # its first task then fails, and tells `doctor` why
+            importlib.import_module("workers.tasks.fetching")
     orders = await_orders()
     config = Config(**orders["config"])
     warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle under root; messages are JSON only
