@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pipeline import memory
-from pipeline.networks import cache, files, graphs, packing, quantisation
+from pipeline.networks import activation, cache, files, graphs, packing, quantisation
 from pipeline.networks.models import Floats, as_input
 from pipeline.networks.runtime import openvino
 from pipeline.stages import Pixels
@@ -62,7 +62,9 @@ def compiled(graph: Any) -> Any:
 
 def _network(name: str, source: Path, graph: Callable[[], Any], is_packed: bool = False) -> "Network":
     def exported() -> bytes:
-        cheapest = quantisation.quantised(graph(), name) if quantisation.is_faster_here() else graph()
+        cheapest = graph()
+        if quantisation.is_faster_here():
+            cheapest = quantisation.quantised(activation.with_cheap_gelu(cheapest, name), name)
         return compiled(packing.with_gates_by_line(cheapest) if is_packed else cheapest).export_model().getvalue()
 
     def imported() -> Any:

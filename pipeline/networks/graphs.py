@@ -61,6 +61,10 @@ def like(convolution: Any, features: Any, weights: Any) -> Any:
     )
 
 
+def by_channel(values: Any) -> NDArray[np.float32]:
+    return np.ascontiguousarray(values, np.float32).reshape(1, -1, 1, 1)
+
+
 def _is_planes(node: Any) -> bool:
     return len(node.get_output_partial_shape(0)) == 4
 
@@ -110,7 +114,7 @@ def row_means(features: Any, columns: int = 1) -> Any:
 
 def _pointwise(features: Any, weights: np.ndarray, bias: np.ndarray) -> Any:
     kernel = np.ascontiguousarray(weights[..., None, None], np.float32)
-    return ops.add(ops.convolution(features, kernel, [1, 1], [0, 0], [0, 0], [1, 1]), bias.reshape(1, -1, 1, 1))
+    return ops.add(ops.convolution(features, kernel, [1, 1], [0, 0], [0, 0], [1, 1]), by_channel(bias))
 
 
 def _last(model: Any, kind: str) -> Any:

@@ -2,17 +2,18 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from scipy.special import expit, softmax
+from scipy.special import expit, ndtr, softmax
 
 from pipeline import memory
 from pipeline.localise.neural import NeuralLocaliser
 from pipeline.methods import Recipe
-from pipeline.networks import cache, compiled, fallback, files, graphs, models, quantisation
+from pipeline.networks import activation, cache, compiled, fallback, files, graphs, models, quantisation
 from pipeline.networks.runtime import openvino
 from pipeline.reader import Reader
 from pipeline.recognise import ctc, lexicon
 from pipeline.recognise.latin_han import LatinHanReader
 from pipeline.recognise.multiscript import MultiscriptReader
+from pipeline.training import activations
 from tests.pictures import text_image
 from tests.scripts import line_image
 
@@ -53,21 +54,41 @@ def test_eight_bits_give_the_letters_that_the_published_network_does(size):
         assert len(ours) > 8 and ours == codes(published(line, 192))
 
 
-@pytest.mark.parametrize("side", [1, 3])
-def test_eight_bit_sums_are_exact_at_their_greatest_so_vnni_changes_nothing(side, monkeypatch, tmp_path):
+@pytest.mark.parametrize(("job", "side"), [("recogniser", 1), ("detector", 1), ("detector", 3)])
+@pytest.mark.parametrize("pattern", [(1, 1, 1, 1), (1, 0, 1, 0), (0, 1, 1, 0), (1, 0, 0, 1)])
+def test_eight_bit_sums_are_exact_at_their_greatest_so_vnni_changes_nothing(job, side, pattern, monkeypatch, tmp_path):
     """Without VNNI, the sum of two products is cut off at 16 bits. With it, every sum is exact."""
     signs = np.array([1, -1] * 8, np.float32)[:, None, None, None]
     features, pad = graphs.ops.parameter([1, 96, 5, 5], np.float32), [side // 2] * 2
-    convolution = graphs.ops.convolution(features, signs * np.ones((96, side, side), "f"), [1, 1], pad, pad, [1, 1])
+    weights = signs * np.ones((96, side, side), "f") * np.resize(pattern, (96, 1, 1)).astype("f")
+    convolution = graphs.ops.convolution(features, weights, [1, 1], pad, pad, [1, 1])
     convolution.set_friendly_name("sum")
     monkeypatch.setattr(quantisation, "RANGES", tmp_path / "ranges.npz")
-    np.savez(quantisation.RANGES, **{"test sum": np.array([[0], [1], [0.5]]).repeat(96, axis=1)})
+    np.savez(quantisation.RANGES, **{f"{job} sum": np.array([[0], [1], [0.5]]).repeat(96, axis=1)})
     model = quantisation.quantised(
-        openvino.Model([graphs.ops.relu(convolution * signs.reshape(1, -1, 1, 1))], [features]), "test"
+        openvino.Model([graphs.ops.relu(convolution * signs.reshape(1, -1, 1, 1))], [features]), job
     )
     sums = compiled.core().compile_model(model, "CPU", compiled.OPTIONS)(np.ones((1, 96, 5, 5), "f"))[0]
-    assert sums[0, :, 2, 2] == pytest.approx([96 * side**2] * 16, rel=0.002)
-    assert sums[0, :, 0, 0] == pytest.approx([96 * min(side, 2) ** 2] * 16, rel=0.002)
+    assert sums[0, :, 2, 2] == pytest.approx([24 * sum(pattern) * side**2] * 16, rel=0.002)
+    assert sums[0, :, 0, 0] == pytest.approx([24 * sum(pattern) * min(side, 2) ** 2] * 16, rel=0.002)
+
+
+@pytest.mark.parametrize("size", ["tiny", "small"])
+def test_the_curves_that_stand_in_for_gelu_change_a_reading_little(size):
+    exact, layer = compiled.recogniser_graph(size), models.recogniser(size)[1]
+    cheap = activation.with_cheap_gelu(compiled.recogniser_graph(size), f"{size}-recogniser")
+    assert activation.gelus(exact) and not activation.gelus(cheap)
+    lines = np.hstack([line_of(text) for text in TEXTS])
+    one, other = (softmax(logits(run(graph, lines), layer), axis=1) for graph in (exact, cheap))
+    assert codes(one) == codes(other) and np.abs(one - other).sum(axis=1).mean() < 0.03
+
+
+def test_a_curve_is_fitted_where_its_channel_has_values():
+    random = np.random.default_rng(0)
+    values = random.normal([[-0.8], [0], [1.5]], 0.4, (3, 200)).astype("f")
+    [histogram] = activations.histograms([[values[None]]])
+    curve = activation.Curve(*activations.fitted(histogram)[..., None])
+    assert np.abs(activations.along(curve, values) - values * ndtr(values)).mean() < 0.005
 
 
 def test_a_program_that_has_imported_inkdex_can_still_convert_models():
