@@ -20,6 +20,7 @@ ARROWS = ">>»→▶"  # as on buttons
 SYLLABLE = re.compile("(?:[ckgnpt]h|ngh?|gi|qu|tr|[b-dghk-npr-tvx])?[aeiouy]{0,2}(?:ch|n[gh]|[cmnpt])?", re.IGNORECASE)
 SHORT_WORD = re.compile("a[mnt]|b[ey]|d[eo]|[gnst]o|he|i[nt]|m[ey]|on|up", re.IGNORECASE)  # the lexicon has too many
 TURNABLE = re.compile("[HIMNOSWXZbdlmnopqsuwxz]")  # these are letters upside down too
+WIDE_PITCH = 0.7  # line heights from one letter to the next
 PLAIN_SHARE = 0.6  # of a line's characters, in English words, numbers or runs of Han
 
 
@@ -54,9 +55,12 @@ class Attempt:
         is_sure = sum(word.confidence * len(word.text) for word in self.words) > SURE_PATTERN * len(text)
         return len(text) > 2 and is_sure and max(map(text.count, text)) >= 0.8 * len(text)
 
-    @cached_property
-    def may_be_spaced(self) -> bool:
-        return self.has_gaps or sum(len(word.text) == 1 for word in self.words) > 1
+    def may_be_spaced(self, length: float) -> bool:
+        """In a line that is so many heights long. The networks cut a widely spaced word at random."""
+        if not self.is_plain and (self.has_gaps or sum(len(word.text) == 1 for word in self.words) > 1):
+            return True
+        is_sparse = len(self.words) > 1 and length > WIDE_PITCH * len(self.text.replace(" ", ""))
+        return is_sparse and self.text.isascii() and any(_is_fragment(word.text) for word in self.words)
 
     @property
     def may_be_upside_down(self) -> bool:
@@ -78,6 +82,10 @@ class Attempt:
         return sum(len(run) for run in runs if _is_proof(run)) > PLAIN_SHARE * sum(
             len(run) if len(run) > 2 else 1 for run in runs
         )
+
+
+def _is_fragment(text: str) -> bool:
+    return text.isalpha() and (len(text) < 4 or not lexicon.is_word(text))
 
 
 def _may_be_vietnamese(runs: list[str]) -> bool:

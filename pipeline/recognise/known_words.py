@@ -1,7 +1,7 @@
 """Doubts that the lexicon settles, so that no other look is needed."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from string import punctuation
 
@@ -11,24 +11,29 @@ from pipeline.recognise.looks import DOUBTFUL_SPACE, Look
 from pipeline.recognise.words import SURE_SPACE
 
 WORD = re.compile(r"(?<![^\W_])[A-Za-z]{2,}(?![^\W_])")
-SHORT_WORD = re.compile("[ai]|a[mnst]|b[ey]|[dgnst]o|[hmw]e|i[fnst]|my|o[fnr]|u[ps]", re.IGNORECASE)
-DOUBT_LEFT = 0.2  # in the letters of a known word, after a glance
+AFTER_A_GLANCE, AFTER_A_LOOK = 0.2, 0.4  # the share of a letter's doubt that is left if it is in a known word
 LIKELY_BETWEEN_WORDS, UNLIKELY_IN_A_WORD = 0.06, 0.04  # the small network seldom overrules such a space
 
 
-def backed_by_lexicon(glance: Look) -> Look:
-    """For the tiny network, whose spaces are unsure too."""
-    letters = _without_kerning(_with_known_spaces(glance.letters))
-    return with_known_words(replace(glance, letters=letters), DOUBT_LEFT)
+def backed_glance(glance: Look) -> Look:
+    """By the tiny network, whose spaces are unsure too."""
+    letters = _with_known_spaces(glance.letters)
+    for own, word in _known_words(letters):
+        letters[own] = _surer(_without_kerning(letters[own], word), AFTER_A_GLANCE)
+    return replace(glance, letters=letters)
 
 
-def with_known_words(look: Look, doubt_left: float) -> Look:
-    """A misreading seldom spells a word, so the letters of a known one are surer."""
+def backed_look(look: Look) -> Look:
+    """By the small network."""
     letters = list(look.letters)
-    for first, word in _known_words(letters):
-        for place, (text, sure, centre, space) in enumerate(letters[first : first + len(word)], first):
-            letters[place] = Letter(text, 1 - (1 - sure) * doubt_left, centre, space)
+    for own, _ in _known_words(letters):
+        letters[own] = _surer(letters[own], AFTER_A_LOOK)
     return replace(look, letters=letters)
+
+
+def _surer(word: Sequence[Letter], doubt_left: float) -> list[Letter]:
+    """A misreading seldom spells a word."""
+    return [Letter(text, 1 - (1 - sure) * doubt_left, centre, space) for text, sure, centre, space in word]
 
 
 def _with_known_spaces(letters: Sequence[Letter]) -> list[Letter]:
@@ -43,30 +48,26 @@ def _with_known_spaces(letters: Sequence[Letter]) -> list[Letter]:
     return settled
 
 
-def _without_kerning(letters: Sequence[Letter]) -> list[Letter]:
+def _without_kerning(letters: Sequence[Letter], word: str) -> list[Letter]:
     """A known word has no space in it, unless that is fairly likely and both halves are words too."""
     settled = list(letters)
-    for first, word in _known_words(letters):
-        for cut, letter in enumerate(letters[first + 1 : first + len(word)], 1):
-            is_faint = letter.space_before < UNLIKELY_IN_A_WORD and 1 < cut < len(word) - 1  # ALL I is not ALLI
-            if letter.space_before and (is_faint or not (_is_word(word[:cut]) and _is_word(word[cut:]))):
-                settled[first + cut] = Letter(*letter[:3], 0)
+    for cut, letter in enumerate(letters[1:], 1):
+        is_faint = letter.space_before < UNLIKELY_IN_A_WORD and 1 < cut < len(word) - 1  # ALL I is not ALLI
+        if letter.space_before and (is_faint or not (lexicon.is_real(word[:cut]) and lexicon.is_real(word[cut:]))):
+            settled[cut] = Letter(*letter[:3], 0)
     return settled
 
 
-def _known_words(letters: Sequence[Letter]) -> Iterator[tuple[int, str]]:
-    """Each with the place of its first letter."""
+def _known_words(letters: Sequence[Letter]) -> list[tuple[slice, str]]:
+    """Each with its place among the letters."""
     spelled = "".join(" " * (each.space_before >= SURE_SPACE) + each.text for each in letters)
-    for word in WORD.finditer(spelled):
-        if _is_word(word[0]):
-            yield word.start() - spelled.count(" ", 0, word.start()), word[0]
+    known = (word for word in WORD.finditer(spelled) if lexicon.is_real(word[0]))
+    starts = ((word.start() - spelled.count(" ", 0, word.start()), word[0]) for word in known)
+    return [(slice(first, first + len(word)), word) for first, word in starts]
 
 
 def _are_two_words(before: str, after: str) -> bool:
     if before.isdigit() or after.isdigit():  # A4 and 4K are one
-        return (word := after if before.isdigit() else before).isalpha() and len(word) > 2 and _is_word(word)
-    return (before + after).isalpha() and _is_word(before) and _is_word(after) and not _is_word(before + after)
-
-
-def _is_word(text: str) -> bool:
-    return lexicon.is_word(text) if len(text) > 2 else bool(SHORT_WORD.fullmatch(text))
+        return (word := after if before.isdigit() else before).isalpha() and len(word) > 2 and lexicon.is_real(word)
+    are_words = (before + after).isalpha() and lexicon.is_real(before) and lexicon.is_real(after)
+    return are_words and not lexicon.is_real(before + after)

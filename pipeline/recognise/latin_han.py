@@ -8,10 +8,10 @@ from itertools import chain, pairwise
 import numpy as np
 
 from pipeline.networks.models import TINY_PIXELS
-from pipeline.recognise import words
+from pipeline.recognise import raised_cents, words
 from pipeline.recognise.attempt import LEAST_WORD, Attempt
 from pipeline.recognise.ctc import LetterNetwork, snug
-from pipeline.recognise.known_words import backed_by_lexicon, with_known_words
+from pipeline.recognise.known_words import backed_glance, backed_look
 from pipeline.recognise.looks import Look, doubtful_stretches
 from pipeline.recognise.packs import Cropping, Pack
 from pipeline.recognise.strip import Strip
@@ -25,7 +25,6 @@ SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a clo
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
 LOWEST = 8  # pixels; a lower line shows no more at a closer look
-DOUBT_LEFT = 0.4  # in the letters of a known word that the small network read
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
 SHORT = 10  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
 SURE_AT_A_GLANCE, SURE_ON_A_SIGN = 0.92, 0.98  # of each letter
@@ -54,7 +53,7 @@ class LatinHanReader:
         second = self._pack(strips, extract)
         lines = [[] if self.is_vertical(each) else [*map(first.add, pieces(each, extract))] for each in strips]
         return [
-            [piece for glance in glances for piece in self._cut(backed_by_lexicon(glance()), second)]
+            [piece for glance in glances for piece in self._cut(backed_glance(glance()), second)]
             or [Piece(None, second.add(part)) for part in pieces(strip.turned(1), extract)]
             for strip, glances in zip(strips, lines, strict=True)
         ]
@@ -63,7 +62,8 @@ class LatinHanReader:
         found, has_gaps = [], False
         for piece in glances or self.glances([strip], extract)[0]:
             look = self._best_look(piece)
-            own = words.words_of(look.letters, look.strip, look.crop, look.ink) if look.letters else []
+            parts = raised_cents.apart(look, lambda part: self._close_look(part, part, extract))
+            own = [word for each in parts for word in each.words]
             found += own
             has_gaps |= bool(look.gaps) if own else look.line.length > look.line.height
             is_disputed = piece.is_part and piece.glance and look.text != piece.glance.text
@@ -97,8 +97,8 @@ class LatinHanReader:
             return piece.glance
         look = piece.second_look() if piece.glance else self._upright(piece.second_look())
         if _is_in_large_picture(look.line):  # a sign's first letter is easily lost, and the rest may be a word too
-            return with_known_words(self._settled(look, piece.glance), DOUBT_LEFT)
-        backed = with_known_words(look, DOUBT_LEFT)
+            return backed_look(self._settled(look, piece.glance))
+        backed = backed_look(look)
         return backed if _is_sure(backed) else self._settled(look, piece.glance)
 
     def _upright(self, look: Look) -> Look:
@@ -115,10 +115,12 @@ class LatinHanReader:
             return look
         if max(look.confidence, (glance or look).confidence) < HOPELESS or look.line.height < LOWEST:
             return look
-        fitted = _fitted(look)
-        natural = fitted.length * HEIGHT / fitted.height
-        crop = fitted.pixels(HEIGHT, snug(natural) / natural)
-        return max(look, Look(look.line, fitted, crop, self._network("small")(crop), look.extract), key=_worth)
+        return max(look, self._close_look(look.line, _fitted(look), look.extract), key=_worth)
+
+    def _close_look(self, line: Strip, shown: Strip, extract: Extractor) -> Look:
+        natural = shown.length * HEIGHT / shown.height
+        crop = shown.pixels(HEIGHT, snug(natural) / natural)
+        return Look(line, shown, crop, self._network("small")(crop), extract)
 
 
 def _is_sure(look: Look) -> bool:

@@ -1,5 +1,6 @@
 """The English words that Tesseract knows, looked up in the word graph of its language pack."""
 
+import re
 import struct
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -8,11 +9,17 @@ from pipeline.recognise import languages
 
 WORD_GRAPH, CHARACTER_SET = 19, 21  # places in a pack's table of parts
 LAST_EDGE, ENDS_WORD, FLAG_BITS = 1, 4, 3
+SHORT_WORD = re.compile("[ai]|a[mnst]|b[ey]|[dgnst]o|[hmw]e|i[fnst]|my|o[fnr]|u[ps]", re.IGNORECASE)
 
 
 @lru_cache(20_000)
 def is_word(text: str) -> bool:
     return any(_english().holds(form) for form in {text, text.lower(), text.capitalize()})
+
+
+def is_real(text: str) -> bool:
+    """As `is_word`, but of one or two letters only the common ones: the pack lists nearly all."""
+    return is_word(text) if len(text) > 2 else bool(SHORT_WORD.fullmatch(text))
 
 
 class WordGraph:

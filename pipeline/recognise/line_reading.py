@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from pipeline.networks.models import MOST_LINES
 from pipeline.recognise import spacing, straightening
 from pipeline.recognise.attempt import Attempt, believed
 from pipeline.recognise.latin_han import LONGEST_PACK, LatinHanReader, Piece, pieces
@@ -66,7 +65,7 @@ class LineReading:
 
     def close_up(self) -> None:
         """If its letters are widely spaced. Page numbers and choices such as A B C D are no spaced word."""
-        if self._attempt and not self._attempt.may_be_spaced:
+        if self._attempt and not self._attempt.may_be_spaced(self.length):
             return
         if not (strip := spacing.closed_up(self.strip, self._readers.extract)):
             return
@@ -145,7 +144,7 @@ class LineReading:
 def glance_ahead(readings: Sequence[LineReading], readers: Readers) -> None:
     """At the first line, and at as many of the next as one run of the network takes."""
     if readings and not readings[0].glances:
-        strips = fitting([each.strip for each in readings[:MOST_LINES]], LONGEST_PACK)
+        strips = fitting((each.strip for each in readings), LONGEST_PACK)
         for each, glances in zip(readings, readers.latin_han.glances(strips, readers.extract), strict=False):
             each.glances = glances
 

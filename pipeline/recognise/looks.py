@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from pipeline.recognise.ctc import Letter
 from pipeline.recognise.strip import Strip
+from pipeline.recognise.words import words_of
+from pipeline.results import Word
 from pipeline.stages import Extractor, Pixels
 
 SURE_SIGN = 0.6  # of punctuation
@@ -40,6 +42,10 @@ class Look:
     @cached_property
     def text(self) -> str:
         return "".join(letter.text for letter in self.letters)
+
+    @property
+    def words(self) -> list[Word]:
+        return words_of(self.letters, self.strip, self.crop, self.ink) if self.letters else []
 
     @property
     def confidence(self) -> float:

@@ -55,23 +55,12 @@ class NeuralRecogniser:
         evidence = Counter(self._hints)
         readings = sorted(readings, key=lambda each: -each.strip.length * each.strip.height)
         for place, each in enumerate(readings):
-            if not (is_proven := any(weight >= 1 for weight in evidence.values())):
-                glance_ahead(readings[place:], readers)
-            if is_proven:
+            if any(weight >= 1 for weight in evidence.values()):
                 each.close_up()
                 each.ask_script()
-            elif not each.attempt.is_plain:
-                each.close_up()
-                each.turn_over()
-                each.straighten()
-                is_settled = each.attempt.is_plain or each.attempt.is_pattern
-                if (
-                    not is_settled
-                    and each.length >= SHORTEST
-                    and each.line.score >= LEAST_SCORE
-                    and each.strip.height >= LOWEST
-                ):
-                    each.suspect_script()
+            else:
+                glance_ahead(readings[place:], readers)
+                _try_as_latin_or_han(each)
             evidence += each.evidence
         return {script for script, weight in evidence.items() if weight >= 1}
 
@@ -92,6 +81,18 @@ class NeuralRecogniser:
         if words or not is_text or each.share(NO_TEXT) >= MOSTLY or each.attempt.is_pattern:
             return words
         return PartlyRead((), next((script for script in OTHERS if each.share(script) > NEARLY_ALL), None))
+
+
+def _try_as_latin_or_han(each: LineReading) -> None:
+    was_plain = each.attempt.is_plain
+    each.close_up()
+    if was_plain and each.attempt.is_plain:
+        return
+    each.turn_over()
+    each.straighten()
+    is_legible = each.length >= SHORTEST and each.line.score >= LEAST_SCORE and each.strip.height >= LOWEST
+    if is_legible and not (each.attempt.is_plain or each.attempt.is_pattern):
+        each.suspect_script()
 
 
 def _in_unread_script(each: LineReading) -> PartlyRead | None:

@@ -1,8 +1,9 @@
 """Lines read side by side in one run of a network, since a run costs as much as several letters before it reads any."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 from pipeline.networks.models import MOST_LINES
 from pipeline.recognise.ctc import LetterNetwork, snug_together
@@ -32,8 +33,8 @@ class Pack:
 
     def _look(self, place: int) -> Look:
         if place not in self._looks:
-            waiting = [each for each in range(place, len(self._lines)) if each not in self._looks][:MOST_LINES]
-            lines = fitting([self._lines[each] for each in waiting], self._longest)
+            waiting = [each for each in range(place, len(self._lines)) if each not in self._looks]
+            lines = fitting((self._lines[each] for each in waiting), self._longest)
             self._looks.update(zip(waiting, self._side_by_side(lines), strict=False))
         return self._looks[place]
 
@@ -47,10 +48,12 @@ class Pack:
         return [Look(*each, self._extract) for each in read]
 
 
-def fitting(lines: Sequence[Strip], longest: float) -> Sequence[Strip]:
+def fitting(lines: Iterable[Strip], longest: float) -> list[Strip]:
     """The first line, and those after it that fit in an input which is `longest` line heights long."""
+    taken: list[Strip] = []
     length = 0.0
-    for place, line in enumerate(lines[:MOST_LINES]):
-        if (length := length + line.length / line.height) > longest and place:
-            return lines[:place]
-    return lines[:MOST_LINES]
+    for line in islice(lines, MOST_LINES):
+        if (length := length + line.length / line.height) > longest and taken:
+            break
+        taken.append(line)
+    return taken

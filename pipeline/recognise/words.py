@@ -4,7 +4,6 @@ import math
 import re
 import string
 import unicodedata
-from bisect import insort
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -20,11 +19,13 @@ from pipeline.results import Word
 from pipeline.stages import Pixels
 
 SURE_SPACE = 0.5
+CERTAIN_SPACE, SHORTEST_WHOLE = 0.7, 5  # a less certain one does not cut a known word of this length into non-words
 LIKELY_SPACE = 0.02  # the network is shy of spaces; from here on, one is believed unless the ink is against it
 POSSIBLE_SPACE = 0.0005  # and from here on, if the ink is for it
 UNSUPPORTED_SPACE = 0.15  # with the ink against it
 WIDE_GAP = 2.0  # times the line's usual gap between letters
 LEAST_GAP = 0.14  # line heights
+CLOSED_GAP = 0.2  # line heights: between the gap that a closed-up line has between letters, and between words
 COLOUR_CHANGE = 110  # city-block distance between the inks on either side
 BAR_AMONG_CAPITALS = re.compile(r"(?<![a-z])l(?=[A-Z]{2})|(?<=[A-Z]{2})l(?=[A-Z])")  # most fonts draw I and l alike
 # Han characters that are drawn like katakana. The common ones are doubted only with katakana on both sides.
@@ -39,12 +40,12 @@ MONOSPACED_LETTERS, MONOSPACED_SHARE, OFF_CELL = 4, 0.8, 0.1
 SURE_CELL = 0.9  # the probability of a space that no measuring overrules
 BULLETS = "•●★☆◆"
 ONLY = [bytes(count) + b"\1" + bytes(255 - count) for count in range(256)]  # tables that mark one value
-PRICE, SMALLER_CENTS = re.compile(r"\d(\d\d)\W?$"), 0.78
 
 
 def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray[np.bool_]) -> list[Word]:
     height, width = ink.shape
-    filled = ink[height // 5 : height - height // 5].sum(axis=0, dtype=np.uint8).tobytes()
+    rows = inked_rows(ink) if strip.is_closed_up else slice(height // 5, height - height // 5)
+    filled = ink[rows].sum(axis=0, dtype=np.uint8).tobytes()
     centres = [min(round(letter.place * width), width - 1) for letter in letters]
     gaps = [_emptiest(filled, start, end) for start, end in pairwise(centres)]
     cuts = [max(centres[0] - height // 2, 0), *(cut for cut, _ in gaps), min(centres[-1] + height // 2 + 1, width)]
@@ -54,16 +55,13 @@ def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray
         size = gaps[place - 1][1]
         wide = size >= max(WIDE_GAP * usual, usual + LEAST_GAP * height)
         before, after = letters[place - 1 : place + 1]
-        if _parts(before, after, wide or _changes_colour(letters, cuts, place, crop, ink), size > usual):
+        if strip.is_closed_up:
+            starts += [place] * (size > CLOSED_GAP * height)
+        elif _parts(before, after, wide or _changes_colour(letters, cuts, place, crop, ink), size > usual):
             is_doubted = after.space_before < SURE_CELL and (before.text + after.text).islower()
             if not (is_doubted and _is_within_a_cell(filled, cuts[place])):
                 starts.append(place)
     bounds = _without_breaks(letters, [*starts, len(letters)])
-    for start, end in list(pairwise(bounds)):  # raised cents become a word of their own, and later a price's decimals
-        price = PRICE.search("".join(letter.text for letter in letters[start:end]))
-        if price and (column := _raised_cents(ink[:, cuts[start] : cuts[end]])):
-            cuts[start + price.start(1)] = cuts[start] + column
-            insort(bounds, start + price.start(1))
     return [
         Word(
             _spelled(letters[start:end]),
@@ -114,20 +112,12 @@ def _without_breaks(letters: Sequence[Letter], bounds: list[int]) -> list[int]:
     while first < len(pieces):
         kept.append(bounds[first])
         last = first + 1
-        while last < len(pieces) and letters[bounds[last]].space_before < SURE_SPACE:
+        while last < len(pieces) and letters[bounds[last]].space_before < CERTAIN_SPACE:
             last += 1
-        first = next((end for end in range(last, first + 1, -1) if _is_broken(pieces[first:end])), first + 1)
+        spaces = [letters[start].space_before for start in bounds[first + 1 : last]]
+        ends = range(last, first + 1, -1)
+        first = next((end for end in ends if _is_broken(pieces[first:end], max(spaces[: end - first - 1]))), first + 1)
     return [*kept, bounds[-1]]
-
-
-def _raised_cents(ink: NDArray[np.bool_]) -> int | None:
-    """The blank column in a number's ink after which there are only two small, raised digits."""
-    ink = ink[slice(*(round(share * len(ink)) for share in inked(ink, 0, ink.shape[1])[1::2]))]
-    filled, low = ink.max(axis=0), np.flatnonzero(ink[round(SMALLER_CENTS * len(ink)) :].any(axis=0))
-    if not len(low) or not len(blank := np.flatnonzero(~filled[low[-1] :])):
-        return None
-    rows, columns = (np.flatnonzero(ink[:, low[-1] + blank[0] :].any(axis=axis)) for axis in (1, 0))
-    return int(low[-1] + blank[0]) if len(rows) > len(ink) / 4 and np.ptp(columns) > 0.9 * len(rows) else None
 
 
 def _is_within_a_cell(filled: bytes, cut: int) -> bool:
@@ -141,9 +131,12 @@ def _is_within_a_cell(filled: bytes, cut: int) -> bool:
     return bool(is_monospaced and cells[np.searchsorted(centres, cut) - 1] < 1 + 1.5 * OFF_CELL)
 
 
-def _is_broken(pieces: Sequence[str]) -> bool:
-    is_known = lexicon.is_word("".join(pieces).strip(string.punctuation))
-    return is_known and not all(len(each) > 2 and lexicon.is_word(each) for each in pieces)
+def _is_broken(pieces: Sequence[str], surest_space: float) -> bool:
+    whole = "".join(pieces).strip(string.punctuation)
+    if surest_space >= SURE_SPACE:
+        are_words = all(lexicon.is_real(each.strip(string.punctuation)) for each in pieces)
+        return len(whole) >= SHORTEST_WHOLE and whole.isalpha() and lexicon.is_word(whole) and not are_words
+    return lexicon.is_word(whole) and not all(len(each) > 2 and lexicon.is_word(each) for each in pieces)
 
 
 def _both_plain(before: Letter, after: Letter) -> bool:
@@ -170,6 +163,10 @@ def _changes_colour(
         return False
     steps = np.abs(np.diff([each.mean(axis=0) for each in inks], axis=0)).sum(axis=1)
     return bool(steps[1] > max(COLOUR_CHANGE, 2 * steps[0], 2 * steps[2]))
+
+
+def inked_rows(ink: NDArray[np.bool_]) -> slice:
+    return slice(*(round(share * len(ink)) for share in inked(ink, 0, ink.shape[1])[1::2]))
 
 
 def inked(ink: NDArray[np.bool_], start: int, end: int) -> tuple[float, float, float, float]:

@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from pipeline.extract.grey import extract
 from pipeline.recognise.ctc import Letter, LetterNetwork
-from pipeline.recognise.known_words import backed_by_lexicon
+from pipeline.recognise.known_words import backed_glance
 from pipeline.recognise.looks import Look, doubtful_stretches
 from pipeline.recognise.packs import Cropping, Pack
 from pipeline.recognise.strip import Strip
@@ -24,7 +24,7 @@ def glance(before, space, after, confidence=0.99):
         Letter(each, confidence, (place + 0.5) / len(text), space * (place == len(before)))
         for place, each in enumerate(text)
     ]
-    return backed_by_lexicon(Look(strip, strip, crop, letters, extract))
+    return backed_glance(Look(strip, strip, crop, letters, extract))
 
 
 @pytest.mark.parametrize(

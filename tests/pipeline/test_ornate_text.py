@@ -61,6 +61,12 @@ def test_text_round_a_seal(side, has_rim):
     assert sorted(inkdex.read(image).text.split()) == ["1921", "CLUB", "FOUNDED", "MEMBER", "NORTHERN", "ROWING"]
 
 
+@pytest.mark.parametrize("ems", [0.3, 0.55, 0.85])
+@pytest.mark.parametrize("text", ["ZELVANO KIRBOT", "TAVOLA MILANO", "OKURA NIKKEN"])
+def test_spaced_names_are_parted_by_their_gaps_alone(text, ems):
+    assert inkdex.read(spaced(text, ems, font(24))).text == text
+
+
 @pytest.mark.parametrize("ems", [0.4, 0.7, 1.0, 1.4])
 @pytest.mark.parametrize("text", ["GRAND HOTEL PARIS", "СКИДКИ СЕГОДНЯ"])
 def test_spaced_capitals_are_whole_words(text, ems):
@@ -82,10 +88,11 @@ def test_monospaced_words_stay_whole(size):
 
 
 @pytest.mark.parametrize(
-    ("units", "cents", "price"), [("$24", "95", "$24.95"), ("€7", "49", "€7.49"), ("129", "99", "129.99")]
+    "price", ["$24.95", "€7.49", "129.99", "$96.95", "£88.99", "$2.95", "€5.00", "£448.25", "€84.50"]
 )
 @pytest.mark.parametrize("share", [0.4, 0.55])
-def test_raised_cents(units, cents, price, share):
+def test_raised_cents(price, share):
+    units, cents = price.split(".")
     image, large = Image.new("RGB", (420, 180), "gold"), ImageFont.truetype(BOLD, 100)
     draw = ImageDraw.Draw(image)
     draw.text((30, 130), units, "black", large, "ls")
@@ -128,3 +135,12 @@ def test_vertical_japanese_runs_on_from_right_to_left(size, canvas):
 )
 def test_kana_that_look_alike_are_settled_by_their_neighbours(read, meant):
     assert words.without_twins(read) == meant
+
+
+def test_raised_cents_keep_the_words_around_them():
+    image, x = Image.new("RGB", (800, 120), "white"), 20
+    for text, size in (("Was $96", 50), ("95", 24), (" now $28", 50), ("00", 24), (" each", 50)):
+        face = ImageFont.truetype(BOLD, size)
+        ImageDraw.Draw(image).text((x, 80 if size == 50 else 61), text, "black", face, "ls")
+        x += face.getlength(text) + 2
+    assert inkdex.read(image).text == "Was $96.95 now $28.00 each"
