@@ -21,12 +21,12 @@ HEIGHT = 48
 # A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
 QUICK = Cropping(32, 0.08, 1.1)
 MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
-SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
+SURE_LETTER, SURE_IF_DRAWN = 0.85, 0.7  # a quick look with a letter below this is followed by a close one
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
-LOWEST = 8  # pixels; a lower line shows no more at a closer look
+LOWEST = 11  # pixels; a lower line shows no more at a closer look
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
-SHORT = 10  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
+SHORT = 14  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
 SURE_AT_A_GLANCE, SURE_ON_A_SIGN = 0.92, 0.98  # of each letter
 LONGEST_PIECE, LONGEST_PACK = 30, 26  # line heights: of one line, and of several that are read side by side
 LONGEST_SECOND_PACK = 10  # shorter, since those looks are wasted if the first proves to be in another script
@@ -99,7 +99,7 @@ class LatinHanReader:
         if _is_in_large_picture(look.line):  # a sign's first letter is easily lost, and the rest may be a word too
             return backed_look(self._settled(look, piece.glance))
         backed = backed_look(look)
-        return backed if _is_sure(backed) else self._settled(look, piece.glance)
+        return backed if _is_sure(backed, SURE_LETTER if look.line.band else SURE_IF_DRAWN) else self._settled(look, piece.glance)
 
     def _upright(self, look: Look) -> Look:
         """Its line has been turned to lie level, and may belong another way up."""
@@ -111,7 +111,7 @@ class LatinHanReader:
 
     def _settled(self, look: Look, glance: Look | None) -> Look:
         is_seconded = glance and look.text == glance.text and look.text.isascii()
-        if _is_sure(look) or (is_seconded and words.confidence(look.letters) >= LEAST_WORD):
+        if _is_sure(look, SURE_LETTER) or (is_seconded and words.confidence(look.letters) >= LEAST_WORD):
             return look
         if max(look.confidence, (glance or look).confidence) < HOPELESS or look.line.height < LOWEST:
             return look
@@ -123,8 +123,8 @@ class LatinHanReader:
         return Look(line, shown, crop, self._network("small")(crop), extract)
 
 
-def _is_sure(look: Look) -> bool:
-    return bool(look.letters) and all(each.confidence >= SURE_LETTER for each in look.letters if each.text.isalnum())
+def _is_sure(look: Look, least: float) -> bool:
+    return bool(look.letters) and all(each.confidence >= least for each in look.letters if each.text.isalnum())
 
 
 def _fitted(look: Look) -> Strip:
