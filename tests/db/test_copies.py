@@ -1,10 +1,22 @@
 """Each picture once."""
 
+import imagehash
+import numpy as np
+from PIL import Image
+
+from db.index.perceptual_hash import perceptual_hash
 from tests.indexing import add_banner
 
 
 def groups(hits):
     return sorted(sorted((hit.id, *hit.copies)) for hit in hits)
+
+
+def test_the_perceptual_hash_is_the_one_that_earlier_releases_stored():
+    random = np.random.default_rng(0)
+    blotches = [Image.fromarray(random.integers(0, 256, (5, 7, 3), np.uint8)).resize((90, 40)) for _ in range(50)]
+    for picture in (*blotches, Image.new("RGB", (9, 9), "red"), Image.linear_gradient("L"), Image.radial_gradient("L")):
+        assert perceptual_hash(picture) == int(str(imagehash.phash(picture)), 16) % 2**63
 
 
 def test_sizes_and_qualities_are_joined_and_other_prices_are_not(index):

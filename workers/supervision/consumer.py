@@ -17,7 +17,6 @@ from workers.supervision.processes import await_orders
 
 # Once for all readers, which are forked. macOS's libraries do not survive that.
 FOR_READING = ("pipeline.reader", "pipeline.localise.neural", "pipeline.recognise.hybrid", "db.index.perceptual_hash")
-FOR_HASHING = "scipy.fftpack"  # imagehash would import it in each of them
 
 
 def main(queues: str) -> None:
@@ -29,7 +28,7 @@ def main(queues: str) -> None:
     from workers.app import make_app
 
     if queues == READS and sys.platform == "linux":
-        for name in (*FOR_READING, FOR_HASHING):
+        for name in FOR_READING:
             importlib.import_module(name)
         importlib.import_module("pipeline.networks.models").runtime()
     elif queues not in (READS, RENDERS):
