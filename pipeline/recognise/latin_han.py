@@ -21,7 +21,8 @@ HEIGHT = 48
 # A network costs by the pixel, so a line 32 px high takes about half the time of one at its usual height.
 QUICK = Cropping(32, 0.08, 1.1)
 MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
-SURE_LETTER, SURE_IF_DRAWN = 0.85, 0.7  # a quick look with a letter below this is followed by a close one
+SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
+SURE_ON_A_BANNER = 0.7  # the same for a straight line in a small picture, where a close look seldom differs
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
 LOWEST = 11  # pixels; a lower line shows no more at a closer look
@@ -99,7 +100,8 @@ class LatinHanReader:
         if _is_in_large_picture(look.line):  # a sign's first letter is easily lost, and the rest may be a word too
             return backed_look(self._settled(look, piece.glance))
         backed = backed_look(look)
-        return backed if _is_sure(backed, SURE_LETTER if look.line.band else SURE_IF_DRAWN) else self._settled(look, piece.glance)
+        is_sure = _is_sure(backed, SURE_LETTER if look.line.band else SURE_ON_A_BANNER)
+        return backed if is_sure else self._settled(look, piece.glance)
 
     def _upright(self, look: Look) -> Look:
         """Its line has been turned to lie level, and may belong another way up."""

@@ -1,5 +1,7 @@
 """What the lexicon settles, and which lines share a run of a network."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
@@ -7,10 +9,10 @@ from PIL import Image, ImageDraw, ImageFont
 from pipeline.extract.grey import extract
 from pipeline.recognise.ctc import Letter, LetterNetwork
 from pipeline.recognise.known_words import backed_glance
+from pipeline.recognise.latin_han import LatinHanReader
 from pipeline.recognise.looks import Look, doubtful_stretches
 from pipeline.recognise.packs import Cropping, Pack
 from pipeline.recognise.strip import Strip
-from pipeline.recognise.words import words_of
 from pipeline.stages import Line
 from tests.pictures import CJK_FONT, text_image
 
@@ -39,7 +41,7 @@ def glance(before, space, after, confidence=0.99):
 def test_the_lexicon_settles_a_doubtful_space(before, space, after, settled):
     look = glance(before, space, after)
     assert not doubtful_stretches(look, 0.92)
-    assert " ".join(word.text for word in words_of(look.letters, look.strip, look.crop, look.ink)) == settled
+    assert " ".join(word.text for word in look.words) == settled
 
 
 @pytest.mark.parametrize(
@@ -70,3 +72,26 @@ def test_lines_that_fit_share_a_run_which_waits_until_one_is_asked_for():
         ("免费送货", 1),
         ("Harvest", 2),
     ]
+
+
+@pytest.mark.parametrize(
+    ("before", "space", "after", "read"),
+    [
+        ("Te", 0.6, "rms", "Terms"),
+        ("Te", 0.9, "rms", "Te rms"),
+        ("be", 0.6, "side", "be side"),
+        ("Zq", 0.6, "rms", "Zq rms"),
+    ],
+)
+def test_an_unsure_space_does_not_cut_a_known_word_into_fragments(before, space, after, read):
+    assert " ".join(word.text for word in glance(before, space, after).words) == read
+
+
+@pytest.mark.parametrize(("height", "closer_looks"), [(10, 0), (16, 1)])
+def test_a_doubtful_line_gets_a_closer_look_unless_it_is_too_low_to_show_more(height, closer_looks, monkeypatch):
+    reader, taken = LatinHanReader(), []
+    monkeypatch.setattr(reader, "_close_look", lambda *_: taken.append(1) or look)
+    look = glance("Zqx", 0, "", 0.75)
+    look = replace(look, line=look.line.part(0, 0, 1, height / 40))
+    reader._settled(look, None)
+    assert len(taken) == closer_looks

@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import inkdex
+from pipeline.localise import arcs
 from pipeline.recognise import words
 from tests.pictures import CJK_FONT, DEJAVU, font
 
@@ -144,3 +146,9 @@ def test_raised_cents_keep_the_words_around_them():
         ImageDraw.Draw(image).text((x, 80 if size == 50 else 61), text, "black", face, "ls")
         x += face.getlength(text) + 2
     assert inkdex.read(image).text == "Was $96.95 now $28.00 each"
+
+
+@pytest.mark.parametrize(("rise", "is_arc"), [(0, False), (1, False), (12, True), (60, True)])
+def test_only_a_core_that_bends_is_given_an_arc(rise, is_arc):
+    along, across = (each.ravel() for each in np.meshgrid(np.linspace(-1, 1, 201), np.arange(10)))
+    assert bool(arcs.fit(np.column_stack([100 * along, across + rise * along**2]))) == is_arc
