@@ -116,9 +116,9 @@ class Visitor:
         if not page.scripts:
             return page
         if rules.render == NEVER:
-            return replace(page, note=notes.RENDERING_OFF if page.scripts.build_the_page else None)
+            return replace(page, note=page.note or (notes.RENDERING_OFF if page.scripts.build_the_page else None))
         if rules.render == AUTO and not will_render(page.scripts):
-            return replace(page, note=notes.NOT_WORTH_IT)
+            return replace(page, note=page.note or notes.NOT_WORTH_IT)
         if not kept:
             self.resources.keep(page.url, reply, visit)
         return replace(page, awaits_browser=True)

@@ -102,11 +102,9 @@ def interpret(
             page = replace(page, moved_to=moved)
     if rules.has_login and _asks_to_sign_in(reply, document, page):
         return replace(page, note=notes.SIGN_IN_FORM, partial=True, validators=Validators())
-    return (
-        page
-        if page.note
-        else replace(page, scripts=scripts.judge(document, reply.url, target.url, rules.render == ALWAYS))
-    )
+    judged = scripts.judge(document, reply.url, target.url, rules.render == ALWAYS)
+    may_hide_links = judged and judged.build_the_page and "nofollow" not in told  # even if its images are not for us
+    return replace(page, scripts=judged) if may_hide_links or not page.note else page
 
 
 def directives_of(reply: Reply | None, rules: Rules, *documents: html.Document) -> set[str]:

@@ -25,6 +25,7 @@ IN_QUERY = re.compile(
     r"|(?:quality|qlt|dpr|blur)=[\d.]+|q=(?:[2-9]\d|100)",
     re.IGNORECASE,
 )
+GARMENT_SIZE = re.compile(r"size=1?\d\d", re.IGNORECASE)  # of a shoe or a child's coat, whose pictures may differ
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,6 @@ class Sized:
     shape: float | None
 
 
-@lru_cache(4096)
 @lru_cache(4096)  # a site's pages share many of their images
 def sized(url: str) -> Sized:
     path, _, query = url.partition("?")
@@ -52,7 +52,7 @@ def sized(url: str) -> Sized:
 
     path, kept = IN_PATH.sub(unmarked, path), []
     for part in filter(None, query.split("&")):
-        if not (mark := IN_QUERY.fullmatch(part)):
+        if not (mark := IN_QUERY.fullmatch(part)) or GARMENT_SIZE.fullmatch(part):
             kept.append(part)
         elif mark["w"]:
             width, height = float(mark["n"]), float(mark["m"] or height)

@@ -156,6 +156,17 @@ def test_robots_directives_are_obeyed(visit, site, meta, header, has_images, has
     assert (bool(page.images), bool(page.links)) == (has_images, has_links)
 
 
+@pytest.mark.parametrize(("told", "is_rendered"), [("noimageindex", True), ("noindex", True), ("none", False)])
+def test_a_shell_is_rendered_if_its_links_may_be_followed(visit, site, told, is_rendered):
+    page = visit(site.put("/", "<div id=app></div><script src=app.js></script>", headers={"X-Robots-Tag": told}))
+    assert page.awaits_browser == is_rendered
+
+
+@pytest.mark.parametrize(("sizes", "kept"), [((38, 40), 2), ((116, 128), 2), ((400, 800), 1)])
+def test_a_small_size_in_a_query_may_be_of_what_the_picture_shows(visit, site, sizes, kept):
+    assert len(visit(site.put("/", "".join(f"<img src='a.jpg?size={each}'>" for each in sizes))).images) == kept
+
+
 def test_the_type_is_taken_from_the_bytes(visit, site):
     assert isinstance(visit(site.put("/a", png("x"), headers={"Content-Type": "text/html"})), Download)
     assert visit(site.put("/b", b"<!DOCTYPE html><img src=a>")).images

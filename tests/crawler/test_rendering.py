@@ -47,6 +47,13 @@ def images(page):
     return {image.url.split("/", 3)[3] for image in page.images}
 
 
+def test_a_shell_that_refuses_its_images_still_gives_the_links_that_its_scripts_add(render):
+    script = "show('a' + '.png'); document.body.appendChild(document.createElement('a')).href = 'ne' + 'xt'"
+    page = render(script, "<meta name=robots content=noimageindex>")
+    assert page.scripts.build_the_page and page.note == "its robots directives say noimageindex"
+    assert not page.images and [link.url.rpartition("/")[2] for link in page.links] == ["next"]
+
+
 def test_all_that_the_live_document_shows_is_collected(render, site):
     site.put("/api", json.dumps(["from-api"]).encode())
     site.redirect("/frame", site.put("/deep/frame", "<script>document.write('<img src=fra' + 'med>')</script>"))
