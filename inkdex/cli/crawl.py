@@ -125,7 +125,7 @@ def crawl(
             sources.opened(path, "archive").close()
         given = sources.seeds_of(urls, seeds, stack, may_be_piped=not is_local)
         index = stack.enter_context(Index())
-        if detach and paths and not index.settings.redis_url:
+        if detach and paths and not settings.redis_url:
             raise UsageError("local files wait for the readers in Redis, so --detach needs INKDEX_REDIS_URL")
         is_only_ending = every is not None and not (seconds or refresh or seeds or is_local)
         if is_only_ending and _end_schedules(index, urls, given is not None, as_json):

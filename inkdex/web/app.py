@@ -19,6 +19,7 @@ import inkdex
 from crawler.urls import storable
 from inkdex.cluster import Cluster
 from inkdex.errors import InkdexError, UsageError
+from inkdex.faults import explained
 from inkdex.index import Index
 from inkdex.web import api, guard, monitoring, openapi, pages, uploads
 from inkdex.web.answers import page
@@ -58,13 +59,21 @@ async def _at_work(index: Index, cluster: Cluster) -> AsyncIterator[None]:
     with ExitStack() as stack:
         if cluster.is_embedded:
             stop = threading.Event()
-            thread = threading.Thread(target=cluster.serve, args=(QUEUES, stop), name="embedded workers", daemon=True)
+            thread = threading.Thread(target=_work, args=(cluster, stop), name="embedded workers", daemon=True)
             thread.start()
             stack.callback(thread.join)
             stack.callback(stop.set)
         if not cluster.context.database.read_only:
             stack.enter_context(index.scheduler())
         yield
+
+
+def _work(cluster: Cluster, stop: threading.Event) -> None:
+    try:
+        with explained():
+            cluster.serve(QUEUES, stop)
+    except InkdexError as error:
+        log.error("the workers have stopped: %s", error)
 
 
 def _head_as_get(app: ASGIApp) -> ASGIApp:

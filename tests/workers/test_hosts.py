@@ -89,3 +89,12 @@ def test_doctor_finds_workers_that_run_but_cannot_fetch(without):
     check = check_of_workers()
     assert not check.ok
     assert "the worker for pages" in check.detail and "protego" in check.detail
+
+
+def test_a_server_says_in_one_line_why_its_workers_stopped(start):
+    server = start("serve", "--port", "0", "--workers", "1")
+    eventually(lambda: len(family(server)) > 3)
+    with Index() as index:
+        index._database.write(lambda each: each.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'"))
+    eventually(lambda: "the workers have stopped" in server.log.read_text())
+    assert "upgrade inkdex" in server.log.read_text() and "Traceback" not in server.log.read_text()
