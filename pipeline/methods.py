@@ -12,7 +12,7 @@ from typing import Any
 from pipeline.errors import SetupError
 from pipeline.recognise import languages
 
-VERSION = 3  # raise it when a method would read the same image better, so that `reindex` reads it again
+VERSION = 4  # raise it when a method would read the same image better, so that `reindex` reads it again
 MOST_MODEL_BYTES = 10_000_000
 
 STAGES = {

@@ -15,7 +15,7 @@ from pipeline.networks.models import TINY_PIXELS
 from pipeline.stages import Line, Pixels, Region
 
 # The detector costs by the pixel. The first look enlarges small pictures, whose text is small, and reduces large ones.
-ENLARGE_TO = 100_000
+ENLARGE_TO = 70_000
 REDUCE_TO = {"tiny": 200_000, "small": 160_000}
 GLANCE_SCALE = {"tiny": 1.0, "small": 0.72}  # for the sizes between
 FIRST_SCALES = (0.3, 1.5)
