@@ -29,8 +29,8 @@ LOWEST = 11  # pixels; a lower line shows no more at a closer look
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
 SHORT = 14  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
 SURE_AT_A_GLANCE, SURE_ON_A_SIGN = 0.92, 0.98  # of each letter
-LONGEST_PIECE, LONGEST_PACK = 30, 26  # line heights: of one line, and of several that are read side by side
-LONGEST_SECOND_PACK = 10  # shorter, since those looks are wasted if the first proves to be in another script
+LONGEST_PIECE = 30  # line heights
+LONGEST_SECOND_PACK = 10  # short, since those looks are wasted if the first proves to be in another script
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,14 @@ class Piece:
 
 class LatinHanReader:
     glance = Cropping(40, 0.04)
+    longest_pack = 26  # line heights, of the lines that are glanced at side by side
 
     def __init__(self) -> None:
         self._network = cache(LetterNetwork)
 
     def glances(self, strips: Sequence[Strip], extract: Extractor) -> list[list[Piece]]:
         """Each line's pieces, from its start to its end."""
-        first = Pack(lambda: self._network("tiny"), self.glance, LONGEST_PACK, extract)
+        first = Pack(lambda: self._network("tiny"), self.glance, self.longest_pack, extract)
         second = self._pack(strips, extract)
         lines = [[] if self.is_vertical(each) else [*map(first.add, pieces(each, extract))] for each in strips]
         return [

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pipeline.recognise import spacing, straightening
 from pipeline.recognise.attempt import Attempt, believed
-from pipeline.recognise.latin_han import LONGEST_PACK, LatinHanReader, Piece, pieces
+from pipeline.recognise.latin_han import LatinHanReader, Piece, pieces
 from pipeline.recognise.multiscript import MultiscriptReader, ScriptLook
 from pipeline.recognise.packs import fitting
 from pipeline.recognise.spelling import LATIN
@@ -144,7 +144,7 @@ class LineReading:
 def glance_ahead(readings: Sequence[LineReading], readers: Readers) -> None:
     """At the first line, and at as many of the next as one run of the network takes."""
     if readings and not readings[0].glances:
-        strips = fitting((each.strip for each in readings), LONGEST_PACK)
+        strips = fitting((each.strip for each in readings), readers.latin_han.longest_pack)
         for each, glances in zip(readings, readers.latin_han.glances(strips, readers.extract), strict=False):
             each.glances = glances
 

@@ -15,7 +15,8 @@ MOSTLY_PLAIN = 0.3  # of the lines' length: in such a picture, no other script i
 
 
 class GlanceReader(LatinHanReader):
-    glance = Cropping(36, 0.09)
+    glance = Cropping(36, 0.09, 0.95)
+    longest_pack = 50
 
     def is_vertical(self, strip: Strip) -> bool:
         """A short one is mostly an icon or one letter."""
