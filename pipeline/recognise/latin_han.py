@@ -25,11 +25,12 @@ SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a clo
 SURE_ON_A_BANNER = 0.7  # the same for a straight line in a small picture, where a close look seldom differs
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
-LOWEST = 11  # pixels; a lower line shows no more at a closer look
+LOWEST_SECOND, LOWEST = 9, 11  # pixels; a lower line shows no more at a second look, and at a closer one
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
 SHORT = 14  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
 SURE_AT_A_GLANCE, SURE_ON_A_SIGN = 0.92, 0.98  # of each letter
 LONGEST_PIECE = 30  # line heights
+LONGEST_PACK, LONGEST_PACK_OF_SIGNS = 45, 26  # of several lines that are glanced at side by side
 LONGEST_SECOND_PACK = 10  # short, since those looks are wasted if the first proves to be in another script
 
 
@@ -44,14 +45,13 @@ class Piece:
 
 class LatinHanReader:
     glance = Cropping(40, 0.04)
-    longest_pack = 26  # line heights, of the lines that are glanced at side by side
 
     def __init__(self) -> None:
         self._network = cache(LetterNetwork)
 
     def glances(self, strips: Sequence[Strip], extract: Extractor) -> list[list[Piece]]:
         """Each line's pieces, from its start to its end."""
-        first = Pack(lambda: self._network("tiny"), self.glance, self.longest_pack, extract)
+        first = Pack(lambda: self._network("tiny"), self.glance, self.longest_pack(strips[0]), extract)
         second = self._pack(strips, extract)
         lines = [[] if self.is_vertical(each) else [*map(first.add, pieces(each, extract))] for each in strips]
         return [
@@ -75,8 +75,12 @@ class LatinHanReader:
     def is_vertical(self, strip: Strip) -> bool:
         return strip.is_vertical
 
+    def longest_pack(self, first: Strip) -> float:
+        return LONGEST_PACK_OF_SIGNS if _is_in_large_picture(first) else LONGEST_PACK
+
     def doubts(self, glance: Look) -> list[tuple[float, float]]:
-        line = glance.line
+        if (line := glance.line).height < LOWEST_SECOND:
+            return []
         is_sign = _is_in_large_picture(line) and line.length < SHORT * line.height
         return doubtful_stretches(glance, SURE_ON_A_SIGN if is_sign else SURE_AT_A_GLANCE)
 

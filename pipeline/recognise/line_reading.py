@@ -144,7 +144,7 @@ class LineReading:
 def glance_ahead(readings: Sequence[LineReading], readers: Readers) -> None:
     """At the first line, and at as many of the next as one run of the network takes."""
     if readings and not readings[0].glances:
-        strips = fitting((each.strip for each in readings), readers.latin_han.longest_pack)
+        strips = fitting((each.strip for each in readings), readers.latin_han.longest_pack(readings[0].strip))
         for each, glances in zip(readings, readers.latin_han.glances(strips, readers.extract), strict=False):
             each.glances = glances
 

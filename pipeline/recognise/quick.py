@@ -10,13 +10,16 @@ from pipeline.recognise.packs import Cropping
 from pipeline.recognise.strip import Strip
 from pipeline.recognise.words import is_wide
 
+LONGEST_PACK = 50  # line heights
 SURE_HAN, TALL = 0.8, 2.5
 MOSTLY_PLAIN = 0.3  # of the lines' length: in such a picture, no other script is looked for
 
 
 class GlanceReader(LatinHanReader):
     glance = Cropping(36, 0.09, 0.95)
-    longest_pack = 50
+
+    def longest_pack(self, first: Strip) -> float:
+        return LONGEST_PACK
 
     def is_vertical(self, strip: Strip) -> bool:
         """A short one is mostly an icon or one letter."""
