@@ -12,10 +12,16 @@ BLANK = 2  # levels: a row or a column that varies no more holds nothing
 MARGIN = 24  # pixels
 
 
+def is_one(picture: Pixels) -> bool:
+    if picture[..., 0].size <= TINY_PIXELS:
+        return False
+    sample = picture[::8, :, 1]
+    return bool(np.count_nonzero(sample[:, 1:] == sample[:, :-1]) > FLAT * sample.size)
+
+
 def content(picture: Pixels) -> Box | None:
     """All but its blank margins. None for any other picture."""
-    sample = picture[::8, :, 1]
-    if picture[..., 0].size <= TINY_PIXELS or np.count_nonzero(sample[:, 1:] == sample[:, :-1]) <= FLAT * sample.size:
+    if not is_one(picture):
         return None
     rows = picture.reshape(len(picture), -1)
     top, bottom = _span(cv2.absdiff(rows[:, 3:], rows[:, :-3]).max(axis=1))

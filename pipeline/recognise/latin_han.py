@@ -22,12 +22,12 @@ HEIGHT = 48
 QUICK = Cropping(32, 0.08, 1.1)
 MOST_STRETCH = 0.8  # of a line; with more of it in doubt, all is read again
 SURE_LETTER = 0.85  # a quick look with a letter below this is followed by a close one
-SURE_ON_A_BANNER = 0.7  # the same for a straight line in a small picture, where a close look seldom differs
+SURE_IF_DRAWN = 0.7  # the same for a straight line that was drawn, where a close look seldom differs
 LOOSE, INK_MARGIN = (0.2, 0.55), 0.25  # ink's share of a loose outline's height; the room to leave around it
 HOPELESS = 0.7  # with a mean below this, a line is no text that a closer look would save
 LOWEST_SECOND, LOWEST = 9, 11  # pixels; a lower line shows no more at a second look, and at a closer one
 UPRIGHT = 0.85  # a vertical line whose mean is below this is tried other ways up
-SHORT = 14  # line heights; a shorter line in a large picture is often a sign, where the tiny network errs more
+SHORT = 14  # line heights; a shorter line in a photograph is often a sign, where the tiny network errs more
 SURE_AT_A_GLANCE, SURE_ON_A_SIGN = 0.92, 0.98  # of each letter
 LONGEST_PIECE = 30  # line heights
 LONGEST_PACK, LONGEST_PACK_OF_SIGNS = 45, 26  # of several lines that are glanced at side by side
@@ -76,12 +76,12 @@ class LatinHanReader:
         return strip.is_vertical
 
     def longest_pack(self, first: Strip) -> float:
-        return LONGEST_PACK_OF_SIGNS if _is_in_large_picture(first) else LONGEST_PACK
+        return LONGEST_PACK_OF_SIGNS if _may_be_photographed(first) else LONGEST_PACK
 
     def doubts(self, glance: Look) -> list[tuple[float, float]]:
         if (line := glance.line).height < LOWEST_SECOND:
             return []
-        is_sign = _is_in_large_picture(line) and line.length < SHORT * line.height
+        is_sign = _may_be_photographed(line) and line.length < SHORT * line.height
         return doubtful_stretches(glance, SURE_ON_A_SIGN if is_sign else SURE_AT_A_GLANCE)
 
     def _cut(self, glance: Look, second: Pack) -> list[Piece]:
@@ -94,7 +94,7 @@ class LatinHanReader:
 
     def _pack(self, lines: Sequence[Strip], extract: Extractor) -> Pack:
         """Signs in a photograph, and curved lines, are read worse beside others."""
-        longest = 0 if any(line.band or _is_in_large_picture(line) for line in lines) else LONGEST_SECOND_PACK
+        longest = 0 if any(line.band or _may_be_photographed(line) for line in lines) else LONGEST_SECOND_PACK
         return Pack(lambda: self._network("small"), QUICK, longest, extract)
 
     def _best_look(self, piece: Piece) -> Look:
@@ -102,10 +102,10 @@ class LatinHanReader:
             assert piece.glance
             return piece.glance
         look = piece.second_look() if piece.glance else self._upright(piece.second_look())
-        if _is_in_large_picture(look.line):  # a sign's first letter is easily lost, and the rest may be a word too
+        if _may_be_photographed(look.line):  # a sign's first letter is easily lost, and the rest may be a word too
             return backed_look(self._settled(look, piece.glance))
         backed = backed_look(look)
-        is_sure = _is_sure(backed, SURE_LETTER if look.line.band else SURE_ON_A_BANNER)
+        is_sure = _is_sure(backed, SURE_LETTER if look.line.band else SURE_IF_DRAWN)
         return backed if is_sure else self._settled(look, piece.glance)
 
     def _upright(self, look: Look) -> Look:
@@ -143,8 +143,8 @@ def _fitted(look: Look) -> Strip:
     return look.strip.part(0, top - margin, 1, bottom + margin)
 
 
-def _is_in_large_picture(line: Strip) -> bool:
-    return line.picture[..., 0].size > TINY_PIXELS
+def _may_be_photographed(line: Strip) -> bool:
+    return line.picture[..., 0].size > TINY_PIXELS and not line.is_in_screenshot
 
 
 def _worth(look: Look) -> float:

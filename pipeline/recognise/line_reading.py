@@ -4,7 +4,7 @@ import re
 import string
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipeline.recognise import spacing, straightening
 from pipeline.recognise.attempt import Attempt, believed
@@ -33,8 +33,8 @@ class Readers:
 
 
 class LineReading:
-    def __init__(self, picture: Pixels, line: Line, readers: Readers) -> None:
-        self.line, self.strip = line, Strip.of(picture, line)
+    def __init__(self, picture: Pixels, line: Line, readers: Readers, is_in_screenshot: bool = False) -> None:
+        self.line, self.strip = line, replace(Strip.of(picture, line), is_in_screenshot=is_in_screenshot)
         self.looks: Sequence[ScriptLook] = ()  # of its pieces, by the multi-script network
         self.glances: Sequence[Piece] = ()  # by the tiny network, if they were taken along with other lines'
         self._picture, self._readers = picture, readers

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
+from pipeline.localise import screenshots
 from pipeline.recognise import mixed_lines, spelling
 from pipeline.recognise.attempt import Attempt, believed
 from pipeline.recognise.latin_han import LatinHanReader
@@ -38,7 +39,8 @@ class NeuralRecogniser:
 
     def __call__(self, picture: Pixels, lines: Sequence[Line], extract: Extractor) -> Sequence[Sequence[Word]]:
         readers = Readers(self._latin_han, self._multiscript, extract)
-        readings = [LineReading(picture, line, readers) for line in lines]
+        is_screenshot = bool(lines) and screenshots.is_one(picture)
+        readings = [LineReading(picture, line, readers, is_screenshot) for line in lines]
         scripts = self.proven_scripts(readings, readers)
         read = [self._words(each, scripts, readers) for each in readings]
         if "Arabic" in scripts and (letters := persian.letters_for(word.text for line in read for word in line)):

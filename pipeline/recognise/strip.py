@@ -23,6 +23,7 @@ class Strip:
     corners: NDArray[np.float64]  # clockwise from where reading starts
     band: Band | None = None  # where `picture` lies in the real one, if it is a line that was straightened or closed up
     is_closed_up: bool = False  # so its only wide gaps are between words
+    is_in_screenshot: bool = False
 
     @classmethod
     def of(cls, picture: Pixels, line: Line) -> "Strip":
@@ -60,14 +61,17 @@ class Strip:
 
     def turned(self, quarters: int) -> "Strip":
         """To read text that runs this many quarter turns clockwise."""
-        return Strip(self.picture, np.roll(self.corners, -quarters, axis=0), self.band, self.is_closed_up)
+        return self._with(np.roll(self.corners, -quarters, axis=0))
 
     def part(self, left: float, top: float, right: float, bottom: float) -> "Strip":
         """A rectangle of this one, given in shares of its length and height."""
         x, y, along_x, along_y, down_x, down_y = self._frame
         shares = ((left, top), (right, top), (right, bottom), (left, bottom))
         corners = [(x + along * along_x + down * down_x, y + along * along_y + down * down_y) for along, down in shares]
-        return Strip(self.picture, np.array(corners), self.band, self.is_closed_up)
+        return self._with(np.array(corners))
+
+    def _with(self, corners: NDArray[np.float64]) -> "Strip":
+        return Strip(self.picture, corners, self.band, self.is_closed_up, self.is_in_screenshot)
 
     def on_picture(self, shares: Points) -> Points:
         """Where the points at these shares of its length and height lie in the picture that it was cut from."""

@@ -83,3 +83,16 @@ def test_a_screenshot_is_cropped_to_all_that_is_drawn_on_it_however_faint():
     draw.rectangle((700, 500, 800, 520), (255, 255, 250))
     assert screenshots.content(np.asarray(image)) == (300 - 24, 200 - 24, 801 + 24, 521 + 24)
     assert screenshots.content(np.random.default_rng(0).integers(256, size=(720, 1280, 3), dtype=np.uint8)) is None
+
+
+@pytest.mark.parametrize("box", [(300, 200, 340, 210), (0, 0, 10, 10), (1200, 700, 1280, 720)])
+def test_a_screenshot_loses_its_blank_margins(box):
+    (left, top, right, bottom), picture = box, np.full((720, 1280, 3), 250, np.uint8)
+    assert screenshots.content(picture) == (0, 0, 1280, 720)
+    picture[top:bottom, left:right] = 0
+    assert screenshots.content(picture) == (
+        max(left - 24, 0),
+        max(top - 24, 0),
+        min(right + 24, 1280),
+        min(bottom + 24, 720),
+    )
