@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.networks.graphs import by_channel, constant, like, ops
+from pipeline.networks.graphs import by_channel, constant, like, next_node, ops
 from pipeline.networks.models import Floats
 
 CURVES = Path(__file__).with_name("activations.npz")  # `make calibration` fits these
@@ -38,8 +38,9 @@ def gelus(network: Any) -> list[Gelu]:
     """Those that a 1 x 1 convolution follows, perhaps after a mean. The files spell x * (1 + erf(x / sqrt(2))) / 2."""
     found = []
     for erf in (node for node in network.get_ordered_ops() if node.get_type_name() == "Erf"):
-        result = _next(_next(_next(erf)))
-        convolution = _next(_next(result)) if _next(result).get_type_name() == "AvgPool" else _next(result)
+        result = next_node(next_node(next_node(erf)))
+        after = next_node(result)
+        convolution = next_node(after) if after.get_type_name() == "AvgPool" else after
         if constant(convolution)[0, 0].size == 1:
             found.append(Gelu(erf.input_value(0).get_node().input_value(0), result, convolution))
     return found
@@ -62,7 +63,3 @@ def with_cheap_gelu(network: Any, name: str) -> Any:
             convolution.output(0).replace(ops.add(scaled, bias).output(0))
             scaled.set_friendly_name(convolution.get_friendly_name())
     return network
-
-
-def _next(node: Any) -> Any:
-    return next(iter(node.output(0).get_target_inputs())).get_node()

@@ -47,7 +47,7 @@ def with_cheap_gates(detector: Any) -> Any:
 def with_cheap_stem(network: Any) -> Any:
     """Where a convolution takes two parts joined, each part gets its own half of it: joining copies them both."""
     joined = next(node for node in network.get_ordered_ops() if node.get_type_name() == "Concat" and _is_planes(node))
-    whole = next(iter(joined.output(0).get_target_inputs())).get_node()
+    whole = next_node(joined)
     halves = zip(joined.input_values(), np.split(constant(whole), 2, axis=1), strict=True)
     whole.output(0).replace(ops.add(*(like(whole, part, weights.copy()) for part, weights in halves)).output(0))
     return network
@@ -119,6 +119,10 @@ def _pointwise(features: Any, weights: np.ndarray, bias: np.ndarray) -> Any:
 
 def _last(model: Any, kind: str) -> Any:
     return next(node for node in reversed(model.get_ordered_ops()) if node.get_type_name() == kind)
+
+
+def next_node(node: Any) -> Any:
+    return next(iter(node.output(0).get_target_inputs())).get_node()
 
 
 def _source(node: Any, place: int) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.networks.graphs import ops, row_means
+from pipeline.networks.graphs import next_node, ops, row_means
 from pipeline.networks.models import MOST_LINES
 from pipeline.networks.runtime import openvino
 
@@ -22,7 +22,7 @@ def with_gates_by_line(recogniser: Any) -> Any:
             continue
         gate = mean
         while gate.get_type_name() != "HardSigmoid":
-            gate = next(iter(gate.output(0).get_target_inputs())).get_node()
+            gate = next_node(gate)
         users = gate.output(0).get_target_inputs()
         columns = ops.transpose(row_means(mean.input_value(0)), TO_ROWS)
         mean.output(0).replace(ops.transpose(ops.matmul(averaging, columns, False, False), TO_PLANES).output(0))

@@ -10,8 +10,7 @@ from pipeline.recognise.looks import Look
 from pipeline.recognise.strip import Strip
 from pipeline.recognise.words import SURE_SPACE, inked_rows
 
-DIGIT = "[0-9°¹²³⁰-⁹]"
-PRICE = re.compile(rf"(?:[$€£¥]\d|\d[\d,.]*{DIGIT}{{2}})[\d,.]*(?:{DIGIT}|\W)*")
+PRICE = re.compile(r"[$€£¥]\d|\d[\d,.]*[0-9°¹²³⁰-⁹]{2}")  # somewhere in a word
 UNITS, CENTS = re.compile(r"\S*\d[.,]?"), re.compile(r"[.,]?\d\d\W?")
 SMALLER = 0.78  # the cents end above this share of the units' height
 MARGIN = 0.2  # of their height, around the cents

@@ -53,11 +53,13 @@ def words_of(letters: Sequence[Letter], strip: Strip, crop: Pixels, ink: NDArray
     starts = [0]
     for place in range(1, len(letters)):
         size = gaps[place - 1][1]
+        if strip.is_closed_up:
+            if size > CLOSED_GAP * height:
+                starts.append(place)
+            continue
         wide = size >= max(WIDE_GAP * usual, usual + LEAST_GAP * height)
         before, after = letters[place - 1 : place + 1]
-        if strip.is_closed_up:
-            starts += [place] * (size > CLOSED_GAP * height)
-        elif _parts(before, after, wide or _changes_colour(letters, cuts, place, crop, ink), size > usual):
+        if _parts(before, after, wide or _changes_colour(letters, cuts, place, crop, ink), size > usual):
             is_doubted = after.space_before < SURE_CELL and (before.text + after.text).islower()
             if not (is_doubted and _is_within_a_cell(filled, cuts[place])):
                 starts.append(place)

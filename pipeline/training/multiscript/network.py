@@ -153,7 +153,7 @@ def _base_convolutions() -> Iterator[tuple[np.ndarray, np.ndarray]]:
     for node in compiled.core().read_model(files.published("tiny", "rec")).get_ordered_ops():
         if node.get_type_name() not in ("Convolution", "GroupConvolution"):
             continue
-        weights, after = graphs.constant(node), next(iter(node.output(0).get_target_inputs())).get_node()
+        weights, after = graphs.constant(node), graphs.next_node(node)
         if after.get_type_name() == "Add":
             yield weights, graphs.constant(after)
         else:
